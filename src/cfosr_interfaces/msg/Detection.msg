@@ -1,0 +1,10 @@
+# One sighting of an object in one camera frame. It may be noisy, of the wrong kind, or a ghost.
+
+string id       # The camera's own id; may be empty and may change
+uint8 kind      # One of ForeignObject.KIND_*
+float64 x       # [m] Belt frame, at the time of capture
+float64 y       # [m] Belt frame
+float64 yaw     # [rad] About z, from the belt's x axis
+float64 mass    # [kg] Needed for gangue, else 0 if unknown
+float64 area    # [m^2] Needed for a bag, else 0 if unknown
+float64 length  # [m] Needed for wire and wood, else 0 if unknown

@@ -1,0 +1,17 @@
+# One thing to take off the belt.
+#
+# Belt frame (REP 103): x runs with the belt, y across it from 0 to its width, z up from its surface.
+
+uint8 KIND_GANGUE=1
+uint8 KIND_BAG=2
+uint8 KIND_WIRE=3
+uint8 KIND_WOOD=4
+
+string id       # Unique while the object is on the line
+uint8 kind      # One of KIND_*
+float64 travel  # [m] BeltState.travel at which it crosses x = 0, so x = BeltState.travel - travel
+float64 y       # [m] Belt frame
+float64 yaw     # [rad] About z, from the belt's x axis
+float64 mass    # [kg] Needed for gangue, else 0
+float64 area    # [m^2] Needed for a bag, else 0
+float64 length  # [m] Needed for wire and wood, else 0
