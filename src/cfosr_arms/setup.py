@@ -1,0 +1,25 @@
+"""What colcon builds. The description and the dependencies are in package.xml."""
+
+from pathlib import Path
+
+from setuptools import find_packages, setup
+
+PACKAGE = "cfosr_arms"
+
+setup(
+    name=PACKAGE,
+    packages=find_packages(include=[f"{PACKAGE}*"]),
+    data_files=[
+        ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
+        (f"share/{PACKAGE}", ["package.xml"]),
+        *(
+            (f"share/{PACKAGE}/{folder}", [str(path) for path in Path(folder).glob("*.*")])
+            for folder in ("config", "launch", "urdf")
+        ),
+    ],
+    entry_points={
+        "console_scripts": [
+            "driver = cfosr_arms.ros.driver_node:main",
+        ]
+    },
+)
