@@ -7,7 +7,7 @@ uint8 KIND_BAG=2
 uint8 KIND_WIRE=3
 uint8 KIND_WOOD=4
 
-string id       # Unique while the object is on the line
+string id       # Never reused: arms remember the ids that they removed
 uint8 kind      # One of KIND_*
 float64 travel  # [m] BeltState.travel at which it crosses x = 0, so x = BeltState.travel - travel
 float64 y       # [m] Belt frame

@@ -1,4 +1,4 @@
-# Results so far, over the objects that have been picked or have passed the last zone.
+# Results so far, over the objects whose place on the belt has passed the last zone.
 
 std_msgs/Header header
 uint64 objects

@@ -1,0 +1,43 @@
+"""Decides which arm picks which foreign object. The names here are the public API."""
+
+from cfosr_allocator.allocator import Allocator
+from cfosr_allocator.errors import InputError
+from cfosr_allocator.files.line_file import read_line, write_line
+from cfosr_allocator.line import Arm, ArmType, Belt, Line
+from cfosr_allocator.objects import ForeignObject, Kind
+from cfosr_allocator.policies import Choice, Decision, Policy, make_policy
+from cfosr_allocator.records import (
+    ArmState,
+    ArmStatus,
+    Assignment,
+    BeltState,
+    Orders,
+    Outcome,
+    PickReport,
+)
+from cfosr_allocator.state import EnvironmentState
+
+__all__ = [
+    "Allocator",
+    "Arm",
+    "ArmState",
+    "ArmStatus",
+    "ArmType",
+    "Assignment",
+    "Belt",
+    "BeltState",
+    "Choice",
+    "Decision",
+    "EnvironmentState",
+    "ForeignObject",
+    "InputError",
+    "Kind",
+    "Line",
+    "Orders",
+    "Outcome",
+    "PickReport",
+    "Policy",
+    "make_policy",
+    "read_line",
+    "write_line",
+]

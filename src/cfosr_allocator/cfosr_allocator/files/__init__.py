@@ -1,0 +1,1 @@
+"""Reading and writing files. The rest of the package does no I/O."""

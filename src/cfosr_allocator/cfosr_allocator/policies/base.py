@@ -1,0 +1,52 @@
+"""What a policy is."""
+
+import abc
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from cfosr_allocator.line import Line
+from cfosr_allocator.state import EnvironmentState, Floats
+
+
+class Choice(NamedTuple):
+    """Send an arm (a row of the state) for a task (a column), leaving home at ``depart``."""
+
+    arm: int
+    task: int
+    depart: float
+
+
+@dataclass(frozen=True)
+class Decision:
+    """A policy's answer.
+
+    Attributes:
+        choices: The picks to order now, each arm's in order of departure.
+        wake: When to be asked again if nothing unforeseen happens. By default, at the next step.
+        intended: Ids of objects that the policy means to pick later. They raise no alert.
+
+    """
+
+    choices: Sequence[Choice] = ()
+    wake: float = -math.inf
+    intended: Collection[str] = ()
+
+
+class Policy(abc.ABC):
+    """Decides which arm picks which object. One instance serves one run."""
+
+    k1: float | Floats = 0.5
+    """The weight of quickness in the benefit matrix that the allocator publishes (eq. 20)."""
+
+    def __init__(self, line: Line, seed: int = 0) -> None:
+        self.line = line
+        self.seed = seed
+
+    @abc.abstractmethod
+    def decide(self, state: EnvironmentState) -> Decision:
+        """Choose picks. Called when the last decision's ``wake`` has come, or on any news."""
+
+    def reset(self) -> None:  # noqa: B027
+        """Drop any plan kept between decisions: the clock or the belt's travel has jumped."""
