@@ -1,0 +1,21 @@
+"""Simulates a sorting line. The names here are the public API."""
+
+from cfosr_sim.files.flow_file import read_flow, write_flow
+from cfosr_sim.files.result_files import write_result
+from cfosr_sim.flow import Flow, FlowObject
+from cfosr_sim.metrics import Metrics
+from cfosr_sim.result import Fate, Pick, Result
+from cfosr_sim.run import evaluate
+
+__all__ = [
+    "Fate",
+    "Flow",
+    "FlowObject",
+    "Metrics",
+    "Pick",
+    "Result",
+    "evaluate",
+    "read_flow",
+    "write_flow",
+    "write_result",
+]

@@ -1,0 +1,41 @@
+"""What truly lies on the belt. Only the camera and the grippers may look."""
+
+import bisect
+import math
+from collections.abc import Sequence
+
+from cfosr_allocator import ForeignObject, InputError, Line
+
+
+class Cargo:
+    """A flow's objects in order of arrival, and which of them have been taken off."""
+
+    def __init__(self, line: Line, objects: Sequence[ForeignObject]) -> None:
+        for item in objects:
+            item.check(line.belt.width)
+        self.objects = objects
+        self.removed: set[str] = set()
+        self._by_id = {item.id: item for item in objects}
+        self._travels = [item.travel for item in objects]
+        self._tolerance = line.grip_tolerance
+        if len(self._by_id) < len(objects):
+            twin = next(item for item in objects if self._by_id[item.id] is not item)
+            raise InputError(f"the flow has two objects with the id {twin.id}")
+
+    def between(self, low: float, high: float) -> Sequence[ForeignObject]:
+        """Return the objects, removed or not, whose travel is above ``low`` and up to ``high``."""
+        return self.objects[bisect.bisect(self._travels, low) : bisect.bisect(self._travels, high)]
+
+    def identify(self, sighting: ForeignObject) -> ForeignObject | None:
+        """Return the object that a camera's report stands for, or None for a ghost.
+
+        A gripper knows no ids, so the report must lie within the grip tolerance of the object.
+        """
+        if self._by_id.get(sighting.id) == sighting:
+            return sighting
+        nearby = self.between(sighting.travel - self._tolerance, sighting.travel + self._tolerance)
+        return min(
+            (item for item in nearby if abs(item.y - sighting.y) <= self._tolerance),
+            key=lambda item: math.hypot(item.travel - sighting.travel, item.y - sighting.y),
+            default=None,
+        )

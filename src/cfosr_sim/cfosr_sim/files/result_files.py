@@ -1,0 +1,81 @@
+"""The files that a run writes."""
+
+import tempfile
+from collections import Counter
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from cfosr_allocator import InputError
+from cfosr_sim.files.tables import write_csv, write_json
+from cfosr_sim.result import Result
+
+FORMAT = 1
+
+
+def summary(result: Result) -> dict[str, Any]:
+    """Return the content of summary.json."""
+    return {
+        "format": FORMAT,
+        "policy": result.policy,
+        "seed": result.seed,
+        "complete": result.complete,
+        "start_s": round(result.start, 6),
+        "end_s": round(result.end, 6),
+        **asdict(result.metrics),
+        "fates": Counter(map(str, result.fates.values())),
+    }
+
+
+def prepare_folder(folder: str | Path) -> Path:
+    """Make sure that results can be written, before the work that produces them."""
+    path = Path(folder)
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=path).close()
+    except FileExistsError:
+        raise InputError(f"{path}: is a file, and results need a folder") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot hold results: {error.strerror}") from None
+    return path
+
+
+def write_result(result: Result, folder: str | Path) -> None:
+    """Write picks.csv, objects.csv and summary.json."""
+    folder, line = Path(folder), result.line
+    write_csv(
+        folder / "picks.csv",
+        ("id", "arm", "depart_s", "meet_s", "free_s", "outcome", "x_m", "y_m", "detail"),
+        (
+            (
+                p.id,
+                p.arm,
+                *map(_micro, (p.depart, p.meet, p.free)),
+                p.outcome,
+                _micro(p.x),
+                p.y,
+                p.detail,
+            )
+            for p in result.picks
+        ),
+    )
+    write_csv(
+        folder / "objects.csv",
+        ("id", "fate", "kind", "time_s", "y_m", "income"),
+        (
+            (
+                item.id,
+                result.fates[item.id],
+                item.kind,
+                _micro(result.belt.time_at(item.travel)),
+                item.y,
+                _micro(line.income(item)),
+            )
+            for item in result.objects
+        ),
+    )
+    write_json(folder / "summary.json", summary(result))
+
+
+def _micro(value: float) -> str:
+    return f"{round(value, 6) + 0.0:.6f}"  # Adding zero turns -0.0 into 0.0

@@ -1,0 +1,43 @@
+"""A flow: the foreign objects in a stretch of raw coal."""
+
+from dataclasses import dataclass
+
+from cfosr_allocator import ForeignObject, Kind, Line
+from cfosr_sim.belt import BeltMotion
+
+
+@dataclass(frozen=True, slots=True)
+class FlowObject:
+    """One object of a flow, in SI units. ``time`` is when it crosses x = 0."""
+
+    id: str
+    kind: Kind
+    time: float
+    y: float
+    yaw: float = 0.0
+    mass: float = 0.0
+    area: float = 0.0
+    length: float = 0.0
+
+
+@dataclass(frozen=True)
+class Flow:
+    """Objects, and for a recorded flow the motion of the belt that carried them."""
+
+    objects: tuple[FlowObject, ...]
+    belt: BeltMotion | None = None
+
+    def belt_on(self, line: Line) -> BeltMotion:
+        """Return the belt on which the objects' times hold."""
+        return self.belt or BeltMotion.constant(line.belt.speed)
+
+    def placed_on(self, line: Line) -> list[ForeignObject]:
+        """Return the objects by belt travel, to the micrometre, in order of arrival."""
+        belt = self.belt_on(line)
+        placed = [
+            ForeignObject(
+                o.id, o.kind, round(belt.at(o.time).travel, 6), o.y, o.yaw, o.mass, o.area, o.length
+            )
+            for o in self.objects
+        ]
+        return sorted(placed, key=lambda item: (item.travel, item.id))

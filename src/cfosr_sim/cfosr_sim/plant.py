@@ -1,0 +1,101 @@
+"""The simulated plant: belt, camera and arms, stepped on the line's grid of T_step."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from cfosr_allocator import ArmState, BeltState, ForeignObject, InputError, Line, Orders
+from cfosr_allocator.clock import MICROSECOND, rounded
+from cfosr_sim.arm import SimulatedArm, Trouble
+from cfosr_sim.bookkeeper import Bookkeeper
+from cfosr_sim.camera import Camera, PerfectCamera
+from cfosr_sim.cargo import Cargo
+from cfosr_sim.flow import Flow
+from cfosr_sim.metrics import Metrics
+from cfosr_sim.result import Result
+
+
+class Readings(NamedTuple):
+    """All that the plant tells the allocator at one step."""
+
+    belt: BeltState
+    objects: Sequence[ForeignObject]
+    arms: Sequence[ArmState]
+
+
+class Plant:
+    """Gives readings and takes orders. It knows nothing of who gives them.
+
+    The clock starts just after 0, or when the first object comes into view if that is later.
+    """
+
+    def __init__(self, line: Line, flow: Flow, seed: int = 0) -> None:
+        self.line = line
+        self.belt = flow.belt_on(line)
+        self.cargo = Cargo(line, flow.placed_on(line))
+        self.arms = {
+            arm.name: SimulatedArm(line, arm, self.belt, self.cargo, Trouble()) for arm in line.arms
+        }
+        self._seed = seed
+        self._camera: Camera = PerfectCamera(line, self.belt, self.cargo)
+        self._books = Bookkeeper(line, self.belt, self.cargo, list(self.arms.values()))
+        self._predictable = self.belt.is_constant
+
+        travels = [item.travel for item in self.cargo.objects] or [0.0]
+        self._first_time = max(self.belt.time_at(travels[0] + line.belt.detect_at), 0.0)
+        self._last_time = max(self.belt.time_at(travels[-1] + line.end), 0.0) + line.step
+        self._tick = max(math.floor(self._first_time / line.step) - 1, 0)
+        self.now = rounded(self._tick * line.step)
+
+    @property
+    def finished(self) -> bool:
+        """Whether the whole flow has passed the last zone, and no arm has work left."""
+        return self.now >= self._last_time and not any(arm.queue for arm in self.arms.values())
+
+    @property
+    def progress(self) -> float:
+        """The share of the run that is over."""
+        share = (self.now - self._first_time) / (self._last_time - self._first_time)
+        return min(max(share, 0.0), 1.0)
+
+    def advance(self, wake: float = -math.inf) -> Readings:
+        """Go to the next step, or on towards ``wake`` for as long as there is no news."""
+        step = self.line.step
+        self._tick += 1
+        if self._predictable and wake > self.now + step:
+            news = min(arm.next_news() for arm in self.arms.values())
+            until = max(min(wake, news, self._camera.next_news(), self._last_time), self.now)
+            self._tick = max(self._tick, math.ceil((until - 2 * MICROSECOND) / step))
+        now = self.now = rounded(self._tick * step)
+
+        objects = self._camera.capture(now)
+        for item in objects:
+            self._books.note_sighting(item)
+        states = []
+        for arm in self.arms.values():
+            arm.advance(now)
+            if state := arm.state(now):
+                states.append(state)
+        return Readings(self.belt.at(now), objects, states)
+
+    def obey(self, orders: Orders) -> None:
+        """Pass orders to the arms. One for an unknown arm raises InputError, after the rest."""
+        if orders.withdrawn:
+            for arm in self.arms.values():
+                arm.withdraw(orders.withdrawn, self.now)
+        strangers = []
+        for job in orders.assignments:
+            if job.arm in self.arms:
+                self.arms[job.arm].obey(job, self.now)
+            else:
+                strangers.append(job.arm)
+        if strangers:
+            raise InputError(f"an assignment is for the unknown arm '{strangers[0]}'")
+
+    def metrics(self) -> Metrics:
+        """Return the figures over the objects that have passed the last zone."""
+        return self._books.metrics(self.now)
+
+    def result(self, policy: str) -> Result:
+        """Return the result so far, under the name of the policy that gave the orders."""
+        return self._books.result(policy, self._seed, self.now, complete=self.finished)

@@ -1,0 +1,40 @@
+"""A run without ROS: the plant and the allocator, joined by function calls."""
+
+from collections.abc import Iterator
+
+from cfosr_allocator import Allocator, Line, Orders, Policy, make_policy
+from cfosr_allocator.policies import DEFAULT_POLICY
+from cfosr_sim.flow import Flow
+from cfosr_sim.plant import Plant, Readings
+from cfosr_sim.result import Result
+
+
+def evaluate(
+    line: Line, flow: Flow, policy: str | Policy = DEFAULT_POLICY, seed: int = 0
+) -> Result:
+    """Run a flow through a line, with a policy or the name of one."""
+    name = policy if isinstance(policy, str) else type(policy).__name__
+    chosen = make_policy(policy, line, seed) if isinstance(policy, str) else policy
+    plant = Plant(line, flow, seed)
+    for _ in steps(plant, Allocator(line, chosen)):
+        pass
+    return plant.result(name)
+
+
+def steps(
+    plant: Plant, allocator: Allocator, *, skip_quiet: bool = True
+) -> Iterator[tuple[Readings, Orders]]:
+    """Run to the end of the flow, yielding what was said at each step.
+
+    Skipping the steps at which neither side has news changes no pick.
+    """
+    while not plant.finished:
+        readings = plant.advance(allocator.wake) if skip_quiet else plant.advance()
+        allocator.follow(readings.belt)
+        for state in readings.arms:
+            allocator.hear(state)
+        for item in readings.objects:
+            allocator.see(item)
+        orders = allocator.step(plant.now)
+        plant.obey(orders)
+        yield readings, orders
