@@ -1,0 +1,152 @@
+"""Connects an allocator to its topics."""
+
+import math
+import time
+
+from cfosr_interfaces import msg
+from diagnostic_msgs.msg import DiagnosticStatus
+from rclpy.node import Node
+
+from cfosr_allocator.allocator import Allocator, Hold
+from cfosr_allocator.clock import rounded
+from cfosr_allocator.records import Orders
+from cfosr_allocator.ros import convert, names
+from cfosr_allocator.ros.diagnostics import ERROR, OK, WARN, Input, Trouble, status
+
+_MAX_OPEN_STEPS = 100
+
+
+class AllocatorBridge:
+    """Feeds messages to the allocator, steps it, and publishes what it says.
+
+    Live, a timer on the node's clock steps it. In lockstep, it steps once all three inputs have
+    arrived with one stamp, so that neither the rate nor the order of delivery changes a pick.
+    """
+
+    def __init__(self, node: Node, allocator: Allocator, *, lockstep: bool) -> None:
+        self.allocator = allocator
+        self.active = False
+        self._node = node
+        self._assignments = names.ASSIGNMENTS.publisher(node)
+        self._environment = names.ENVIRONMENT_STATE.publisher(node)
+        self._alerts = names.ALERTS.publisher(node)
+        self._objects = Input(node, names.OBJECTS, self._on_objects)
+        self._belt = Input(node, names.BELT, self._on_belt)
+        self._robots = Input(node, names.ROBOT_STATES, self._on_robots)
+        self._inputs = (self._objects, self._belt, self._robots)
+        self._timer = None if lockstep else node.create_timer(allocator.line.step, self._on_timer)
+        self._arrived: dict[float, set[Input]] = {}
+        self._last_orders = msg.AssignmentArray()
+        self._last_step = -math.inf
+        self._overruns = Trouble(node)
+        self._uncaught = Trouble(node)
+        self._condition = ""
+
+    def destroy(self) -> None:
+        """Remove the topics and the timer from the node."""
+        for publisher in (self._assignments, self._environment, self._alerts):
+            self._node.destroy_publisher(publisher)
+        for source in self._inputs:
+            self._node.destroy_subscription(source.subscription)
+        if self._timer:
+            self._node.destroy_timer(self._timer)
+
+    def statuses(self) -> list[DiagnosticStatus]:
+        """Say how allocation, each arm and each input are doing."""
+        allocator = self.allocator
+        level, message = OK, "assigning"
+        if not self.active:
+            level, message = WARN, "not active"
+        elif allocator.hold:
+            level, message = (
+                ERROR if allocator.hold is Hold.BELT_STALE else WARN,
+                allocator.hold.value,
+            )
+        elif trouble := next((t for t in (self._uncaught, self._overruns) if t.is_recent), None):
+            level, message = WARN, trouble.last
+        counts = {
+            "steps": self._last_orders.sequence,
+            "overruns": self._overruns.count,
+            "alerts": self._uncaught.count,
+            "illegal_choices": allocator.illegal_choices,
+        }
+        outages = allocator.outages()
+        return [
+            status(level, "allocation", message, counts),
+            *(
+                status(
+                    ERROR if arm.name in outages else OK,
+                    f"arm {arm.name}",
+                    outages.get(arm.name, "ok"),
+                )
+                for arm in allocator.line.arms
+            ),
+            *(source.status() for source in self._inputs),
+        ]
+
+    def _on_objects(self, message: msg.ForeignObjectArray) -> None:
+        for item in message.objects:
+            with self._objects.tolerating():
+                self.allocator.see(convert.object_from_msg(item))
+        self._on_arrival(self._objects, convert.time_from_msg(message.header.stamp))
+
+    def _on_belt(self, message: msg.BeltState) -> None:
+        belt = convert.belt_from_msg(message)
+        self.allocator.follow(belt)
+        self._on_arrival(self._belt, belt.time)
+
+    def _on_robots(self, message: msg.RobotStateArray) -> None:
+        stamp = convert.stamp_of(message)
+        for robot in message.robots:
+            with self._robots.tolerating():
+                self.allocator.hear(convert.arm_from_msg(robot, stamp))
+        self._on_arrival(self._robots, stamp)
+
+    def _on_arrival(self, source: Input, stamp: float) -> None:
+        if self._timer or not self.active:
+            return
+        if len(self._arrived) > _MAX_OPEN_STEPS:
+            self._arrived.clear()
+        arrived = self._arrived.setdefault(stamp, set())
+        arrived.add(source)
+        if len(arrived) < len(self._inputs):
+            return
+        self._arrived = {later: got for later, got in self._arrived.items() if later > stamp}
+        if stamp == self._last_step:  # The simulator asks again: it missed the answer
+            self._assignments.publish(self._last_orders)
+        else:
+            self._publish(stamp, self.allocator.step(stamp))
+
+    def _on_timer(self) -> None:
+        if not self.active:
+            return
+        now, started = self._clock(), time.perf_counter()
+        self._publish(now, self.allocator.step(now, lambda: self._clock() - now))
+        spent, line = time.perf_counter() - started, self.allocator.line
+        budget = min(line.step, line.command_latency / 2 or line.step)
+        if spent > budget:
+            self._overruns.note(f"overrun: a step took {spent * 1e3:.0f} of {budget * 1e3:.0f} ms")
+
+    def _clock(self) -> float:
+        return rounded(self._node.get_clock().now().nanoseconds / 1e9)
+
+    def _publish(self, now: float, orders: Orders) -> None:
+        self._last_step = now
+        self._last_orders = convert.orders_to_msg(orders, now, self._last_orders.sequence + 1)
+        self._assignments.publish(self._last_orders)
+        for alert in orders.alerts:
+            self._alerts.publish(convert.alert_to_msg(alert))
+            self._uncaught.note(f"uncaught {alert.object.kind} {alert.object.id}: {alert.reason}")
+        if self._environment.get_subscription_count() and (state := self.allocator.state()):
+            self._environment.publish(convert.state_to_msg(state, self.allocator.policy.k1))
+        self._log_condition()
+
+    def _log_condition(self) -> None:
+        """Log when assigning stops or resumes, and when an arm drops out or returns."""
+        hold, outages = self.allocator.hold, self.allocator.outages()
+        condition = f"holding: {hold.value}" if hold else "assigning"
+        if hold is not Hold.STARTING:
+            condition += "".join(f"; {name} is out ({why})" for name, why in outages.items())
+        if condition != self._condition:
+            self._condition = condition
+            self._node.get_logger().info(condition)

@@ -1,0 +1,114 @@
+"""The allocator as a lifecycle node.
+
+Configured, it listens. Active, it also publishes assignments and the environment state each step.
+"""
+
+import sys
+from dataclasses import dataclass
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticStatus
+from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
+from std_srvs.srv import SetBool
+
+from cfosr_allocator import Allocator, InputError, make_policy, read_line
+from cfosr_allocator.policies import DEFAULT_POLICY, POLICY_HELP
+from cfosr_allocator.ros.allocator_bridge import AllocatorBridge
+from cfosr_allocator.ros.diagnostics import WARN, publish_diagnostics, status
+from cfosr_allocator.ros.names import PAUSE_SERVICE
+from cfosr_allocator.ros.parameters import declare, parameter
+from cfosr_allocator.ros.runner import run_node
+from cfosr_allocator.settings import Range, Settings
+
+
+@dataclass(frozen=True)
+class Parameters(Settings):
+    """The allocator's parameters."""
+
+    line: str = parameter("", "Path of the line file, which is read on each configure")
+    policy: str = parameter(DEFAULT_POLICY, POLICY_HELP)
+    seed: int = parameter(0, "Seed of the equalisation draw", Range(0, 2**32 - 1))
+    lockstep: bool = parameter(False, "Step when the simulator does, instead of on the clock")
+    autostart: bool = parameter(True, "Configure and activate without a lifecycle manager")
+
+
+class AllocatorNode(LifecycleNode):
+    """Owns an allocator from configure to cleanup."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__("allocator", **options)
+        self._settings = declare(self, Parameters)
+        self._bridge: AllocatorBridge | None = None
+        self._refusal: InputError | None = None
+        self.create_service(SetBool, PAUSE_SERVICE, self._on_pause)
+        publish_diagnostics(self, self._statuses)
+        if self._settings.autostart:
+            self.trigger_configure()
+            if self._refusal:
+                raise self._refusal
+            self.trigger_activate()
+
+    def on_configure(self, _state: LifecycleState) -> TransitionCallbackReturn:
+        """Read the line file, and start listening."""
+        settings = self._settings
+        try:
+            if not settings.line:
+                raise InputError("parameter line: give the path of a line file")
+            line = read_line(settings.line)
+            allocator = Allocator(line, make_policy(settings.policy, line, settings.seed))
+        except InputError as error:
+            self._refusal = error
+            if not settings.autostart:
+                self.get_logger().error(str(error))
+            return TransitionCallbackReturn.FAILURE
+        if line.timing == "paper" and not settings.lockstep:
+            self.get_logger().warning("no real arm can keep the times of `timing: paper`")
+        self._refusal = None
+        self._bridge = AllocatorBridge(self, allocator, lockstep=settings.lockstep)
+        return TransitionCallbackReturn.SUCCESS
+
+    def on_activate(self, state: LifecycleState) -> TransitionCallbackReturn:
+        """Start giving orders."""
+        self._set_active(active=True)
+        return super().on_activate(state)
+
+    def on_deactivate(self, state: LifecycleState) -> TransitionCallbackReturn:
+        """Stop giving orders. Arms finish those they hold."""
+        self._set_active(active=False)
+        return super().on_deactivate(state)
+
+    def on_cleanup(self, _state: LifecycleState) -> TransitionCallbackReturn:
+        """Drop the allocator and its topics."""
+        if self._bridge:
+            self._bridge.destroy()
+            self._bridge = None
+        return TransitionCallbackReturn.SUCCESS
+
+    on_shutdown = on_cleanup
+    on_error = on_cleanup
+
+    def _set_active(self, *, active: bool) -> None:
+        if self._bridge:
+            self._bridge.active = active
+
+    def _on_pause(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
+        if self._bridge is None:
+            response.message = "not configured"
+            return response
+        self._bridge.allocator.paused = request.data
+        response.success, response.message = True, "paused" if request.data else "resumed"
+        return response
+
+    def _statuses(self) -> list[DiagnosticStatus]:
+        if self._bridge:
+            return self._bridge.statuses()
+        return [status(WARN, "allocation", str(self._refusal or "not configured"))]
+
+
+def main() -> int:
+    """Run the node."""
+    return run_node(AllocatorNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

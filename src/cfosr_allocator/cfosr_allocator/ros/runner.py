@@ -1,0 +1,42 @@
+"""Runs a node as a process."""
+
+import signal
+import sys
+from collections.abc import Callable
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from cfosr_allocator.errors import InputError
+
+
+def run_node(make: Callable[[], Node]) -> int:
+    """Spin a node until a signal comes or it sets ``done``, and return the exit status.
+
+    Signals are taken between callbacks, and the context outlives them. So a node's ``close``
+    method, if it has one, finds its state whole and can still publish.
+    """
+    signals: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda received, _: signals.append(received))
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    try:
+        node = make()
+        executor = SingleThreadedExecutor()
+        executor.add_node(node)
+        try:
+            while not signals and not getattr(node, "done", False):
+                executor.spin_once(timeout_sec=0.1)
+        finally:
+            if close := getattr(node, "close", None):
+                close()
+            executor.shutdown()
+            node.destroy_node()
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+    finally:
+        rclpy.try_shutdown()
+    return 0

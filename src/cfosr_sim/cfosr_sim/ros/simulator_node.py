@@ -1,0 +1,173 @@
+"""The simulated plant as a node, in lockstep with an allocator.
+
+Each step it publishes objects, belt and robot states under one stamp, and waits for the assignments
+with that stamp. The rate only decides how long it rests between steps.
+"""
+
+import math
+import sys
+import time
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from cfosr_interfaces import msg
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
+from visualization_msgs.msg import MarkerArray
+
+from cfosr_allocator import InputError, Orders, read_line
+from cfosr_allocator.policies import DEFAULT_POLICY
+from cfosr_allocator.ros import convert, names
+from cfosr_allocator.ros.diagnostics import Input, publish_diagnostics, wall_timer
+from cfosr_allocator.ros.object_publisher import ObjectPublisher
+from cfosr_allocator.ros.parameters import declare, parameter
+from cfosr_allocator.ros.runner import run_node
+from cfosr_allocator.settings import Range, Settings
+from cfosr_sim.files.result_files import prepare_folder, write_result
+from cfosr_sim.plant import Plant
+from cfosr_sim.ros.markers import scene
+from cfosr_sim.scenario import load_flow
+
+CLOCK = names.Topic("/clock", Clock, names.LATEST)
+MARKERS = names.Topic("markers", MarkerArray, names.LATEST)
+
+_ASK_AGAIN_SECONDS = 0.25
+_PATIENCE_SECONDS = 10.0
+# In wall time, whatever the rate: a fast /clock costs every Python node much of a core.
+_CLOCK_SECONDS = 0.01
+_VIEW_SECONDS = 0.04
+
+
+@dataclass(frozen=True)
+class Parameters(Settings):
+    """The simulator's parameters."""
+
+    line: str = parameter("", "Path of the line file")
+    flow: str = parameter("", "Path of a flow file; empty for two synthetic minutes")
+    policy: str = parameter(DEFAULT_POLICY, "The allocator's policy, to be named in the results")
+    seed: int = parameter(0, "Seed of all that is random", Range(0, 2**32 - 1))
+    rate: float = parameter(1.0, "Times real time; 0 for as fast as possible", Range(0, 1e6))
+    out: str = parameter("", "Folder for the results; empty for none")
+
+
+class SimulatorNode(Node):
+    """Plays a flow to the end, writes the results, and sets ``done``."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__("simulator", **options)
+        settings = self._settings = declare(self, Parameters)
+        if not settings.line:
+            raise InputError("parameter line: give the path of a line file")
+        line = read_line(settings.line)
+        self.plant = Plant(line, load_flow(settings.flow, line, settings.seed), settings.seed)
+        if settings.out:
+            prepare_folder(settings.out)
+        self.done = False
+
+        self._objects = ObjectPublisher(self, line)
+        self._belt = names.BELT.publisher(self)
+        self._robots = names.ROBOT_STATES.publisher(self)
+        self._metrics = names.METRICS.publisher(self)
+        self._sim_clock = CLOCK.publisher(self)
+        self._markers = MARKERS.publisher(self)
+        self._assignments = Input(self, names.ASSIGNMENTS, self._on_assignments)
+        publish_diagnostics(self, lambda: [self._assignments.status()])
+        wall_timer(self, _ASK_AGAIN_SECONDS, self._ask_again)
+        if settings.rate:
+            wall_timer(self, line.step / settings.rate, self._on_pace)
+
+        self._rested = self._answered = False
+        self._asked_at = self._clock_at = self._view_at = -math.inf
+        self._tenths_logged = 0
+        self._step()
+
+    def close(self) -> None:
+        """Publish and write the results, whole or so far."""
+        result = self.plant.result(self._settings.policy)
+        self._publish_metrics(asdict(result.metrics))
+        if self._settings.out:
+            write_result(result, self._settings.out)
+        ending = "finished" if result.complete else "stopped early"
+        kept = f"; results are in {self._settings.out}" if self._settings.out else ""
+        self.get_logger().info(f"{ending}: score {result.metrics.score:.3f}{kept}")
+
+    def _step(self) -> None:
+        self._readings = self.plant.advance()
+        self._rested, self._answered = not self._settings.rate, False
+        wall = self._asked_at = time.monotonic()
+        if wall - self._clock_at >= _CLOCK_SECONDS:
+            self._clock_at = wall
+            self._sim_clock.publish(Clock(clock=convert.time_to_msg(self.plant.now)))
+        self._publish_readings(repeat=False)
+        if wall - self._view_at >= _VIEW_SECONDS:
+            self._view_at = wall
+            self._show()
+
+    def _publish_readings(self, *, repeat: bool) -> None:
+        belt, objects, arms = self._readings
+        self._belt.publish(convert.belt_to_msg(belt))
+        self._objects.publish(belt, objects, repeat=repeat)
+        self._robots.publish(convert.arms_to_msg(arms, belt.time))
+
+    def _show(self) -> None:
+        metrics = self.plant.metrics()
+        self._publish_metrics(asdict(metrics))
+        if self._markers.get_subscription_count():
+            self._markers.publish(scene(self.plant))
+        if (tenths := int(self.plant.progress * 10)) > self._tenths_logged:
+            self._tenths_logged = tenths
+            picked = len(self.plant.cargo.removed)
+            self.get_logger().info(f"{tenths * 10:3d}%: {picked} picked, {metrics.missed} missed")
+
+    def _publish_metrics(self, figures: dict[str, Any]) -> None:
+        utilisation = figures.pop("utilisation")
+        del figures["sundries"]
+        self._metrics.publish(
+            msg.Metrics(
+                header=convert.header(self.plant.now),
+                arms=list(utilisation),
+                utilisation=list(utilisation.values()),
+                progress=self.plant.progress,
+                **figures,
+            )
+        )
+
+    def _ask_again(self) -> None:
+        """Repeat an unanswered step: the allocator may be undiscovered yet, or restarting."""
+        waited = time.monotonic() - self._asked_at
+        if self._answered or waited < _ASK_AGAIN_SECONDS:
+            return
+        self._publish_readings(repeat=True)
+        if waited > _PATIENCE_SECONDS:
+            self.get_logger().warning(
+                "waiting for an active allocator with lockstep:=true",
+                throttle_duration_sec=_PATIENCE_SECONDS,
+            )
+
+    def _on_assignments(self, message: msg.AssignmentArray) -> None:
+        if self._answered or convert.stamp_of(message) != self.plant.now:
+            return
+        self.plant.obey(Orders(withdrawn=tuple(message.withdrawn)))
+        for job in message.assignments:
+            with self._assignments.tolerating():
+                self.plant.obey(Orders((convert.assignment_from_msg(job),)))
+        self._answered = True
+        self._go_on()
+
+    def _on_pace(self) -> None:
+        self._rested = True
+        self._go_on()
+
+    def _go_on(self) -> None:
+        self.done = self._answered and self.plant.finished
+        if self._answered and self._rested and not self.done:
+            self._step()
+
+
+def main() -> int:
+    """Run the node."""
+    return run_node(SimulatorNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
