@@ -1,0 +1,1 @@
+"""Launch files, shipped lines and the `cfosr` command."""

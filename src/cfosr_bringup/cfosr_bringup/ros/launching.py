@@ -1,0 +1,55 @@
+"""Turns options and a graph into a launch description."""
+
+import argparse
+from collections.abc import Callable, Sequence
+
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.substitutions import LaunchConfiguration
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+from cfosr_bringup.graph import NodeSpec
+from cfosr_bringup.options import Option
+from launch import LaunchContext, LaunchDescription
+
+
+def arguments(options: Sequence[Option]) -> list[DeclareLaunchArgument]:
+    """Declare a launch argument for each option."""
+    return [
+        DeclareLaunchArgument(
+            option.name, default_value=option.default, description=option.description
+        )
+        for option in options
+    ]
+
+
+def values(options: Sequence[Option], context: LaunchContext) -> argparse.Namespace:
+    """Return the checked values of those arguments."""
+    given = {o.name: o.value(LaunchConfiguration(o.name).perform(context)) for o in options}
+    return argparse.Namespace(**given)
+
+
+def until_one_ends(
+    options: Sequence[Option], graph: Callable[[argparse.Namespace], list[NodeSpec]]
+) -> LaunchDescription:
+    """Describe a launch of a graph that shuts down when any of its nodes ends."""
+
+    def nodes(context: LaunchContext) -> list[Node]:
+        return [
+            Node(
+                package=spec.package,
+                executable=spec.executable,
+                namespace=spec.namespace,
+                parameters=[
+                    {
+                        name: ParameterValue(value, value_type=type(value))
+                        for name, value in spec.parameters.items()
+                    }
+                ],
+                output="screen",
+                on_exit=Shutdown(reason=f"the {spec.executable} ended"),
+            )
+            for spec in graph(values(options, context))
+        ]
+
+    return LaunchDescription([*arguments(options), OpaqueFunction(function=nodes)])
