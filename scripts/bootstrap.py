@@ -26,6 +26,8 @@ from cfosr_bringup.environment.messages import with_messages
 
 ROOT = Path(__file__).resolve().parent.parent
 LOCK = ROOT / "requirements.lock"
+# Resolved now, as the link that started us may be in an environment that is about to be replaced.
+BASE_PYTHON = str(Path(sys.executable).resolve())
 EXTRAS = {"cluster", "fast", "ros"}
 GROUPS = {"colcon", "test"}
 COMMANDS_WITH_NODES = {"replay", "sim"}
@@ -97,10 +99,10 @@ class Venv:
                 is_folder = entry.is_dir() and not entry.is_symlink()
                 shutil.rmtree(entry) if is_folder else entry.unlink()
         if not self.python.exists():
-            python = python_of(self.sourced) if self.sourced else sys.executable
+            python = python_of(self.sourced) if self.sourced else BASE_PYTHON
             host.announce(f"creating {self.folder} with {python}")
             self.folder.mkdir(exist_ok=True)
-            self._write("unusable")  # until it is whole
+            self._write("unusable")  # until it has its installer
             options = ["--system-site-packages"] if self.sourced else []
             call(
                 [python, "-m", "venv", *options, self.folder],
@@ -111,7 +113,7 @@ class Venv:
             locked = re.findall(r"(?m)^uv==\S+", LOCK.read_text(encoding="utf-8"))
             call(
                 [self.python, "-m", "pip", "install", "--ignore-installed", *locked],
-                f"pip could not install uv into {self.folder}. Check the network",
+                f"pip could not install uv. Check the network, or delete {self.folder}",
             )
 
     def _install(self, features: set[str], *, again: bool) -> None:
@@ -124,7 +126,8 @@ class Venv:
             "install",
             f"--editable=.[{','.join(extras)}]" if extras else "--editable=.",
             *(f"--group={group}" for group in groups),
-            f"--constraints={lock.relative_to(ROOT)}",
+            f"--constraints={lock.relative_to(ROOT)}",  # uv splits these two at spaces
+            f"--build-constraints={LOCK.name}",
             *(["--reinstall"] if again else []),
             variables=variables,
         )

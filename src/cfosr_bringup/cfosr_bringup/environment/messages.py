@@ -21,6 +21,7 @@ from cfosr_bringup.environment.installation import Ros
 
 PACKAGE = "cfosr_interfaces"
 _LOG_LINES_SHOWN = 15
+_UNITY_BUILD = Path(__file__).with_name("unity.cmake")
 
 
 def with_messages(
@@ -108,6 +109,8 @@ def _build(source: Path, ros: Ros, python: Path, variables: dict[str, str], pref
         f"-DPython3_EXECUTABLE={python}",
         f"-DPYTHON_INSTALL_DIR=lib/python{dotted(ros.python_version)}/site-packages",
         "-DBUILD_TESTING=OFF",
+        # Only for the wheels, whose generators are of a known version.
+        *([f"-DCMAKE_PROJECT_INCLUDE={_UNITY_BUILD}"] if ros.is_wheels else []),
     ]
     compile_all = ["--build", str(work), "--parallel", str(os.cpu_count() or 1)]
     for arguments in (configure, compile_all, ["--install", str(work)]):
