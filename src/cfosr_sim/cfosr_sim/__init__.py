@@ -3,6 +3,7 @@
 from cfosr_sim.files.flow_file import read_flow, write_flow
 from cfosr_sim.files.result_files import write_result
 from cfosr_sim.flow import Flow, FlowObject
+from cfosr_sim.generate import FlowSpec, generate_flow
 from cfosr_sim.metrics import Metrics
 from cfosr_sim.result import Fate, Pick, Result
 from cfosr_sim.run import evaluate
@@ -11,10 +12,12 @@ __all__ = [
     "Fate",
     "Flow",
     "FlowObject",
+    "FlowSpec",
     "Metrics",
     "Pick",
     "Result",
     "evaluate",
+    "generate_flow",
     "read_flow",
     "write_flow",
     "write_result",

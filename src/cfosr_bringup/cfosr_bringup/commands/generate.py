@@ -1,0 +1,51 @@
+"""`cfosr generate`."""
+
+import argparse
+import dataclasses
+from collections import Counter
+
+from cfosr_allocator import InputError, Kind
+from cfosr_allocator.settings import SettingError
+from cfosr_bringup import options
+from cfosr_sim import FlowSpec, generate_flow, write_flow
+
+_DESCRIPTIONS = {
+    "duration": "how long the coal runs, in seconds",
+    "belt_width": "the belt's width, in metres",
+    "max_flow": "the upper limit of the coal flow, in kg/s",
+    "gangue_content": "gangue's share of the mass, from 0 to 1",
+    "sundry_content": "the sundries' share of all pieces, coal included, from 0 to 0.5",
+    "gangue_swing": "how far the gangue content strays, as a share of its mean",
+}
+_OUT = options.Option("out", "results/flow.csv", "the flow file to write")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Describe the options: one for each field of FlowSpec."""
+    spec_options = [
+        options.Option(
+            field.name,
+            f"{field.default:g}",
+            _DESCRIPTIONS[field.name],
+            options.bounded(float, field.metadata["range"].low, field.metadata["range"].high),
+        )
+        for field in dataclasses.fields(FlowSpec)
+    ]
+    options.add_options(parser, (*spec_options, options.SEED, _OUT))
+
+
+def run(args: argparse.Namespace) -> int:
+    """Write a flow file, and say what it holds."""
+    try:
+        spec = FlowSpec(**{name: getattr(args, name) for name in _DESCRIPTIONS})
+    except SettingError as error:
+        raise InputError(f"argument --{error}") from None
+    flow = generate_flow(spec, args.seed)
+    write_flow(flow, args.out)
+    kinds = Counter(item.kind for item in flow.objects)
+    gangue_mass = sum(item.mass for item in flow.objects)
+    print(f"{len(flow.objects):,} synthetic objects in {spec.duration:,g} s of flow")
+    print(f"  Raw coal   {spec.throughput:,.0f} kg, of which {gangue_mass:,.0f} kg is gangue")
+    print(f"  Kinds      {', '.join(f'{kinds[kind]:,} {kind}' for kind in Kind)}")
+    print(f"  Flow file  {args.out}")
+    return 0
