@@ -1,0 +1,33 @@
+"""The options that all studies share: where their jobs run."""
+
+import argparse
+import contextlib
+import signal
+from collections.abc import Iterator
+
+from cfosr_bringup.options import Option, bounded
+from cfosr_sim.files.result_files import prepare_folder
+from cfosr_sim.studies.runner import Runner
+
+WORKERS = Option("workers", "0", "processes to use, or 0 for one per core", bounded(int, 0, 1024))
+SCHEDULER = Option("scheduler", "", "run on the Dask cluster at this address, as tcp://HOST:8786")
+OPTIONS = (WORKERS, SCHEDULER)
+
+CACHE = ".cache"
+
+
+@contextlib.contextmanager
+def open_runner(args: argparse.Namespace, *, resume: bool = True) -> Iterator[Runner]:
+    """Prepare the out folder, and yield the runner that the options describe.
+
+    Pass ``resume=False`` if the jobs load a user's code, since the cache cannot see that change.
+    """
+    folder = prepare_folder(args.out)
+    runner = Runner(args.workers, args.scheduler, folder / CACHE if resume else None, progress=True)
+    # Like Ctrl-C, a plain `kill` must unwind the stack, or the workers would be left running.
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with contextlib.closing(runner):
+            yield runner
+    finally:
+        signal.signal(signal.SIGTERM, before)
