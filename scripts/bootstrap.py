@@ -129,6 +129,8 @@ class Venv:
             f"--constraints={lock.relative_to(ROOT)}",  # uv splits these two at spaces
             f"--build-constraints={LOCK.name}",
             *(["--reinstall"] if again else []),
+            # Python compiles a module as it is first imported, unless it may not keep the result.
+            *(["--compile-bytecode"] if variables.get("PYTHONDONTWRITEBYTECODE") else []),
             variables=variables,
         )
         # Reinstalled wheels have lost their repair, which comes with the next build.
