@@ -117,8 +117,9 @@ def test_without_ros_the_message_says_why_and_what_works(
 
 
 def test_a_missing_compiler_is_named(tmp_path):
+    (tmp_path / "gcc").touch(0o755)
     with pytest.raises(RosUnavailableError, match=r"needs a C\+\+ compiler.*build-essential"):
-        host.require_compilers({"PATH": str(tmp_path), "CC": sys.executable})
+        host.require_compilers({"PATH": str(tmp_path)})
 
 
 def test_missing_python_headers_are_named(tmp_path):
