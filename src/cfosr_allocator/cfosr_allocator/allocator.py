@@ -187,6 +187,7 @@ class Allocator:
         for arm, task, depart in decision.choices:
             ready = max(float(state.ready[arm]), self._free_times[arm])
             leave = max(depart, ready, state.departure + delay) if delay > 0 else depart
+            put_off = leave > depart
             # Ids count microseconds, so a restarted allocator cannot repeat one.
             next_id = max(self._last_id, self._ledger.last_id, round(state.now * 1e6)) + 1
             job = (
@@ -196,7 +197,7 @@ class Allocator:
                 self._ledger.open(job)
                 self._last_id, self._free_times[arm] = job.id, job.free
                 taken.add(task)
-            elif leave == depart:
+            elif not put_off:
                 self.illegal_choices += 1
-            if not job or leave != depart:
+            if put_off or not job:
                 self._decision = replace(decision, wake=-math.inf)

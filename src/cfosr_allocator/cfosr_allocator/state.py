@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,6 +35,21 @@ class Fleet:
             corners = self.timing.motion(self.arms, x, y, 0.0, speed)
             self._longest = speed, corners.duration.max(axis=1, keepdims=True)
         return self._longest[1]
+
+
+class Offer(NamedTuple):
+    """A non-zero entry of the environment state: a pick that an idle arm could start now."""
+
+    arm: int
+    task: int
+    capacity: float
+    duration: float
+    quickness: float
+    income: float
+
+    def benefit(self, k1: float) -> float:
+        """Return this entry of the benefit matrix (eq. 20)."""
+        return k1 * self.quickness + (1 - k1) * self.income
 
 
 class EnvironmentState:
@@ -93,18 +109,12 @@ class EnvironmentState:
         return duration
 
     @cached_property
-    def at_hand(self) -> Flags:
-        """Where the arm is idle and the object is in its zone."""
-        start, end = self.fleet.arms.zone
-        idle = self.ready[:, None] <= self.departure
-        inside: Flags = (self.x_at_departure + _EDGE >= start) & (self.x_at_departure <= end)
-        return idle & inside
-
-    @cached_property
     def matching(self) -> Flags:
         """Where an idle arm can pick an object before it leaves the zone (eq. 13, 14 and 25)."""
-        in_time: Flags = self.motion.x_end <= self.fleet.arms.zone[1]
-        return self.at_hand & in_time
+        start, end = self.fleet.arms.zone
+        idle = self.ready[:, None] <= self.departure
+        matches: Flags = idle & (self.x_at_departure >= start - _EDGE) & (self.motion.x_end <= end)
+        return matches
 
     @cached_property
     def quickness(self) -> Floats:
@@ -121,3 +131,28 @@ class EnvironmentState:
     def value(self, k1: float | Floats) -> Floats:
         """Return the environment state matrix (eq. 28)."""
         return self.matching * (self.capacity + self.benefit(k1))
+
+    def offers(self) -> list[Offer]:
+        """Return the entries at which ``value`` is not zero, by arm and then by task.
+
+        There are few at any step, so this is far quicker than building the matrices.
+        """
+        offers = []
+        xs, motion_of = self.x_at_departure.tolist(), self.fleet.timing.motion
+        for row, ready in enumerate(self.ready.tolist()):
+            if ready > self.departure:
+                continue
+            arm, capacities = self.line.arms[row], self.capacity[row].tolist()
+            (start, end), longest = arm.zone, self.fleet.longest_pick(self.speed).item(row)
+            for task, x in enumerate(xs):
+                if x < start - _EDGE:
+                    break
+                if x > end or not capacities[task]:
+                    continue
+                item = self.objects[task]
+                motion = motion_of(arm, x, item.y, item.yaw, self.speed)
+                if motion.x_end <= end:
+                    duration, income = motion.duration, self.income.item(task)
+                    quickness = max(1 - duration / longest, 0)
+                    offers.append(Offer(row, task, capacities[task], duration, quickness, income))
+        return offers

@@ -65,9 +65,7 @@ def _dispatch(words: list[str]) -> int:
         print("\nEach command explains its options with --help.")
         return 0
     if name == "--version":
-        from importlib.metadata import version
-
-        print(f"cfosr {version('cfosr')}")
+        print(f"cfosr {_version()}")
         return 0
     if name not in COMMANDS:
         raise InputError(f"unknown command '{name}'; {suggest(name, COMMANDS)}")
@@ -80,3 +78,12 @@ def _dispatch(words: list[str]) -> int:
     status: int = command.run(parser.parse_strictly(words[1:]))
     sys.stdout.flush()
     return status
+
+
+def _version() -> str:
+    from importlib import metadata
+
+    try:
+        return metadata.version("cfosr")
+    except metadata.PackageNotFoundError:  # colcon installs each package on its own
+        return metadata.version("cfosr_bringup")

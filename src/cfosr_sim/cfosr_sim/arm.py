@@ -51,7 +51,7 @@ class SimulatedArm:
         self._log = ArmLog()
         self._homeward: Assignment | None = None
         self._down: Downtime | None = None
-        self._unheard_failure = False
+        self.has_bad_news = False
 
     def obey(self, job: Assignment, now: float) -> None:
         """Queue an assignment, or decline one that cannot be performed."""
@@ -72,7 +72,7 @@ class SimulatedArm:
 
     def advance(self, now: float) -> None:
         """Carry out all that happens up to a time."""
-        self._unheard_failure = False
+        self.has_bad_news = False
         while self._downtimes and self._downtimes[0].start <= now:
             downtime = self._downtimes.popleft()
             self._work_until(downtime.start)
@@ -83,12 +83,6 @@ class SimulatedArm:
         if self._down and self._down.end <= now:
             self._down = None
         self._work_until(now)
-
-    def next_news(self) -> float:
-        """Return a time before which this arm has nothing to report."""
-        if self._unheard_failure:
-            return -math.inf
-        return self.queue[0].meet + self._contact if self.queue else math.inf
 
     def current(self, now: float) -> Assignment | None:
         """Return the assignment for which the arm is away from home."""
@@ -134,7 +128,7 @@ class SimulatedArm:
 
     def _end(self, job: Assignment, now: float, outcome: Outcome, detail: str = "") -> None:
         self._log.record(PickReport.as_planned(job, outcome, detail), now)
-        self._unheard_failure |= outcome is not Outcome.PICKED
+        self.has_bad_news |= outcome is not Outcome.PICKED
         departed = outcome is not Outcome.DECLINED and job.depart < now
         if departed:
             self._homeward = job

@@ -58,13 +58,15 @@ class Plant:
         share = (self.now - self._first_time) / (self._last_time - self._first_time)
         return min(max(share, 0.0), 1.0)
 
-    def advance(self, wake: float = -math.inf) -> Readings:
-        """Go to the next step, or on towards ``wake`` for as long as there is no news."""
+    def advance(self, wake: float = -math.inf, notice: float = 0.0) -> Readings:
+        """Go to the next step, or on towards ``wake`` for as long as all goes as planned.
+
+        A sighting may wait ``notice`` seconds to be delivered.
+        """
         step = self.line.step
         self._tick += 1
-        if self._predictable and wake > self.now + step:
-            news = min(arm.next_news() for arm in self.arms.values())
-            until = max(min(wake, news, self._camera.next_news(), self._last_time), self.now)
+        if self._predictable and not any(arm.has_bad_news for arm in self.arms.values()):
+            until = max(min(wake, self._camera.next_news() + notice, self._last_time), self.now)
             self._tick = max(self._tick, math.ceil((until - 2 * MICROSECOND) / step))
         now = self.now = rounded(self._tick * step)
 

@@ -28,8 +28,11 @@ def steps(
 
     Skipping the steps at which neither side has news changes no pick.
     """
+    line = plant.line
+    unwatched = max(allocator.policy.looks_from - line.belt.detect_at, 0.0)
+    notice = max(unwatched / line.belt.speed - line.command_latency, 0.0)
     while not plant.finished:
-        readings = plant.advance(allocator.wake) if skip_quiet else plant.advance()
+        readings = plant.advance(allocator.wake, notice) if skip_quiet else plant.advance()
         allocator.follow(readings.belt)
         for state in readings.arms:
             allocator.hear(state)

@@ -40,6 +40,9 @@ class Policy(abc.ABC):
     k1: float | Floats = 0.5
     """The weight of quickness in the benefit matrix that the allocator publishes (eq. 20)."""
 
+    looks_from: float = -math.inf
+    """The x upstream of which objects cannot change a choice. It only makes offline runs quicker."""
+
     def __init__(self, line: Line, seed: int = 0) -> None:
         self.line = line
         self.seed = seed

@@ -3,14 +3,14 @@
 from scipy.optimize import linear_sum_assignment
 
 from cfosr_allocator.policies.reactive import Reactive
-from cfosr_allocator.state import EnvironmentState
+from cfosr_allocator.state import EnvironmentState, Offer
 
 
 class Hungarian(Reactive):
     """Takes the pairs with the greatest sum in the environment state matrix."""
 
-    def pair(self, state: EnvironmentState) -> dict[int, int]:
+    def accept(self, state: EnvironmentState, offers: list[Offer]) -> list[Offer]:
         """Solve the assignment problem."""
-        value = state.value(self.k1)
-        arms, tasks = linear_sum_assignment(value, maximize=True)
-        return {int(a): int(t) for a, t in zip(arms, tasks, strict=True) if value[a, t] > 0}
+        arms, tasks = linear_sum_assignment(state.value(self.k1), maximize=True)
+        pairs = set(zip(arms.tolist(), tasks.tolist(), strict=True))
+        return [offer for offer in offers if (offer.arm, offer.task) in pairs]

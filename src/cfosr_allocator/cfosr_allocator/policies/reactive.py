@@ -5,26 +5,31 @@ import math
 
 import numpy as np
 
+from cfosr_allocator.line import Line
 from cfosr_allocator.policies.base import Choice, Decision, Policy
-from cfosr_allocator.state import EnvironmentState, Floats
+from cfosr_allocator.state import EnvironmentState, Floats, Offer
 
 
 class Reactive(Policy):
     """Pairs idle arms with matching objects, and sleeps through the steps that offer none."""
 
+    def __init__(self, line: Line, seed: int = 0) -> None:
+        super().__init__(line, seed)
+        self.looks_from = min(arm.zone[0] for arm in line.arms)
+
     @abc.abstractmethod
-    def pair(self, state: EnvironmentState) -> dict[int, int]:
-        """Return the task of each arm that leaves now, from the state's non-zero values."""
+    def accept(self, state: EnvironmentState, offers: list[Offer]) -> list[Offer]:
+        """Choose among one or more offers, using no arm or task twice."""
 
     def decide(self, state: EnvironmentState) -> Decision:
-        """Send the paired arms at once."""
-        offered = np.count_nonzero(state.at_hand * state.capacity)
-        pairs = self.pair(state) if offered else {}
-        ready = state.ready.copy()
-        for arm, task in pairs.items():
-            ready[arm] += state.duration[arm, task]
-        choices = [Choice(arm, task, state.departure) for arm, task in pairs.items()]
-        return Decision(choices, _next_offer(state, ready[:, None] - state.departure))
+        """Send the chosen arms at once."""
+        offers = state.offers()
+        busy_for = state.ready[:, None] - state.departure
+        choices = []
+        for offer in self.accept(state, offers) if offers else ():
+            choices.append(Choice(offer.arm, offer.task, state.departure))
+            busy_for[offer.arm] = offer.duration
+        return Decision(choices, _next_offer(state, busy_for))
 
 
 def _next_offer(state: EnvironmentState, busy_for: Floats) -> float:

@@ -1,14 +1,16 @@
 """The paper's scheduling rules (eq. 29) and its equalisation draw (eq. 30)."""
 
+import itertools
 import random
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from cfosr_allocator.line import Line
 from cfosr_allocator.policies.reactive import Reactive
-from cfosr_allocator.state import EnvironmentState, Floats
+from cfosr_allocator.state import EnvironmentState, Offer
 
 
 class Rule(NamedTuple):
@@ -27,35 +29,30 @@ class RulePolicy(Reactive):
     def __init__(self, line: Line, rules: Sequence[Rule], seed: int = 0) -> None:
         super().__init__(line, seed)
         self.k1 = np.array([[rule.k1] for rule in rules])
-        # Benefit is halved so that an income of 1 cannot lift a task into the next class.
-        self._benefit_share = np.array([[0.0 if rule.by_arrival else 0.5] for rule in rules])
+        self._rules = rules
         self._random = random.Random(seed)
 
-    def pair(self, state: EnvironmentState) -> dict[int, int]:
+    def accept(self, state: EnvironmentState, offers: list[Offer]) -> list[Offer]:  # noqa: ARG002
         """Let arms choose, settle their disputes, and let the losers choose again."""
-        rank = state.matching * (state.capacity + self._benefit_share * state.benefit(self.k1))
-        pairs: dict[int, int] = {}
-        while claims := _claims(rank):
-            for task, rivals in claims.items():
-                arm = self._settle(state, task, rivals)
-                pairs[arm] = task
-                rank[arm] = rank[:, task] = 0
-        return pairs
+        accepted = []
+        while offers:
+            claims: dict[int, list[Offer]] = {}
+            for _, own in itertools.groupby(offers, attrgetter("arm")):
+                favourite = max(own, key=self._rank)
+                claims.setdefault(favourite.task, []).append(favourite)
+            winners = [self._settle(rivals) for rivals in claims.values()]
+            accepted += winners
+            sent = {winner.arm for winner in winners}
+            offers = [o for o in offers if o.arm not in sent and o.task not in claims]
+        return accepted
 
-    def _settle(self, state: EnvironmentState, task: int, rivals: list[int]) -> int:
+    def _rank(self, offer: Offer) -> tuple[float, float, int]:
+        """Rank by capacity, then by the arm's rule, then by arrival."""
+        rule = self._rules[offer.arm]
+        return offer.capacity, 0.0 if rule.by_arrival else offer.benefit(rule.k1), -offer.task
+
+    def _settle(self, rivals: list[Offer]) -> Offer:
         """Give a task to the rival with the highest capacity, by a uniform draw among equals."""
-        if len(rivals) > 1:
-            highest = max(state.capacity[arm, task] for arm in rivals)
-            rivals = [arm for arm in rivals if state.capacity[arm, task] == highest]
-        if len(rivals) == 1:
-            return rivals[0]
-        return rivals[int(self._random.random() * len(rivals))]
-
-
-def _claims(rank: Floats) -> dict[int, list[int]]:
-    """Return the arms that want each task. Among equal ranks the earliest arrival wins."""
-    claims: dict[int, list[int]] = {}
-    for arm, task in enumerate(rank.argmax(axis=1).tolist()):
-        if rank[arm, task] > 0:
-            claims.setdefault(task, []).append(arm)
-    return claims
+        highest = max(rival.capacity for rival in rivals)
+        equals = [rival for rival in rivals if rival.capacity == highest]
+        return equals[int(self._random.random() * len(equals)) if len(equals) > 1 else 0]
