@@ -14,6 +14,12 @@ _JUMP = 0.25  # [m]
 _FASTEST = 10.0  # [m/s]
 
 
+def check_belt(belt: BeltState) -> None:
+    """Raise InputError unless a state's values are finite."""
+    if not math.isfinite(belt.time + belt.travel + belt.speed):
+        raise InputError(f"the belt's travel is {belt.travel} and its speed is {belt.speed}")
+
+
 def travel_jumped(before: BeltState, after: BeltState) -> bool:
     """Say whether no belt could have got from one state to the other: its counter was reset."""
     moved = after.travel - before.travel
@@ -34,8 +40,7 @@ class BeltWatch:
 
     def follow(self, belt: BeltState) -> None:
         """Take a new state."""
-        if not math.isfinite(belt.time + belt.travel + belt.speed):
-            raise InputError(f"the belt's travel is {belt.travel} and its speed is {belt.speed}")
+        check_belt(belt)
         forecast = self._forecast
         if forecast is None:
             self._steady_speed = belt.speed
