@@ -41,7 +41,7 @@ class Policy(abc.ABC):
     """The weight of quickness in the benefit matrix that the allocator publishes (eq. 20)."""
 
     looks_from: float = -math.inf
-    """The x upstream of which objects cannot change a choice. It only makes offline runs quicker."""
+    """The x upstream of which objects cannot change a choice. It makes offline runs quicker."""
 
     def __init__(self, line: Line, seed: int = 0) -> None:
         self.line = line

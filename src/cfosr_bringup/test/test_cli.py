@@ -1,0 +1,74 @@
+"""The `cfosr` command as a whole, and `cfosr evaluate`."""
+
+import json
+import re
+
+import pytest
+
+from cfosr_allocator import read_line
+from cfosr_bringup.cli import COMMANDS, main
+from cfosr_bringup.shipped import LINES
+
+
+@pytest.fixture(autouse=True)
+def elsewhere(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_evaluate_needs_no_option(tmp_path, capsys):
+    assert main(["evaluate"]) == 0
+    folder = tmp_path / "results" / "evaluate"
+    summary = json.loads((folder / "summary.json").read_text())
+    assert summary["policy"] == "lookahead"
+    assert f"{summary['picked']} of {summary['objects']} objects" in capsys.readouterr().out
+    assert {"picks.csv", "objects.csv", "report.html"} <= {path.name for path in folder.iterdir()}
+
+
+def test_results_depend_on_the_seed_alone(tmp_path):
+    for name, seed in (("a", "1"), ("b", "1"), ("c", "2")):
+        main(["evaluate", "--policy", "spt", "--seed", seed, "--out", name])
+    first, again, other = ((tmp_path / name / "picks.csv").read_bytes() for name in "abc")
+    assert first == again != other
+
+
+@pytest.mark.parametrize("name", LINES)
+def test_each_shipped_line_is_valid(name):
+    assert read_line(LINES[name]).arms
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_each_command_has_help(command, capsys):
+    with pytest.raises(SystemExit) as stop:
+        main([command, "--help"])
+    assert (stop.value.code, f"usage: cfosr {command}" in capsys.readouterr().out) == (0, True)
+
+
+def test_the_command_alone_lists_the_commands_and_knows_its_version(capsys):
+    assert main([]) == main(["--version"]) == 0
+    assert re.search(r"evaluate .*\n(.*\n)+cfosr \d+\.\d+", capsys.readouterr().out)
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("evalute", "unknown command 'evalute'; did you mean 'evaluate'?"),
+        ("evaluate --polcy spt", "unknown option '--polcy'; did you mean '--policy'?"),
+        ("evaluate --policy", "--policy: expected one argument"),
+        ("evaluate --seed 1.5", "--seed: must be a whole number from 0 to 4294967295, not '1.5'"),
+        ("evaluate --line plnt", "--line: plnt: no such file; did you mean 'plant'?"),
+        ("evaluate --line lost.yaml", "lost.yaml: "),
+        ("evaluate --flow lost.csv", "lost.csv: "),
+        ("evaluate --line typo.yaml", "did you mean 'max_speed'?"),
+        ("evaluate --out typo.yaml", "typo.yaml: is a file, and results need a folder"),
+        ("sim --policy spt,bf", "policy 'spt,bf': 2 rules for 4 arms"),
+        ("sim --line typo.yaml", "typo.yaml, line "),
+        ("sim --rate 0", "--rate: must be 'max' or a number"),
+        ("sim --rate nan", "--rate: must be 'max' or a number"),
+        ("sim --namespace 1st-belt", "--namespace: '1st-belt' must be letters"),
+    ],
+)
+def test_bad_input_gives_status_2_and_one_message(tmp_path, capsys, words, message):
+    (tmp_path / "typo.yaml").write_text(LINES["plant"].read_text().replace("max_speed", "max_sped"))
+    assert main(words.split()) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert message in line

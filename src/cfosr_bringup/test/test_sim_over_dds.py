@@ -1,0 +1,149 @@
+"""The simulator and the allocator as separate processes over DDS."""
+
+import csv
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+from cfosr_bringup.cli import main
+from cfosr_bringup.graph import NodeSpec
+from cfosr_bringup.shipped import LINES
+from cfosr_bringup.supervisor import start_node
+from cfosr_sim import FlowSpec, generate_flow, write_flow
+
+rclpy = pytest.importorskip("rclpy")
+pytest.importorskip("cfosr_interfaces")
+
+SIM = [sys.executable, "-m", "cfosr_bringup", "sim"]
+PATIENCE = 300
+
+
+@pytest.fixture
+def flow(tmp_path):
+    path = tmp_path / "煤 flow.csv"
+    write_flow(generate_flow(FlowSpec(duration=25, max_flow=130, sundry_content=0.1), 3), path)
+    return str(path)
+
+
+def sim(*words):
+    done = subprocess.run(
+        [*SIM, *words], capture_output=True, text=True, timeout=PATIENCE, check=False
+    )
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def offline(tmp_path, *words):
+    assert main(["evaluate", *words, "--out", str(tmp_path / "offline")]) == 0
+    return tmp_path / "offline"
+
+
+def rows(path):
+    return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
+
+
+def assert_same_results(one, other):
+    assert len(rows(one / "picks.csv")) > 20
+    for name in ("picks.csv", "objects.csv", "summary.json"):
+        assert (one / name).read_bytes() == (other / name).read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("line", "policy", "rate"),
+    [("plant", "lookahead", "max"), ("paper_simulation", "spt,bf", "20")],
+)
+def test_the_nodes_write_what_evaluate_writes(tmp_path, flow, line, policy, rate):
+    words = ["--line", line, "--flow", flow, "--policy", policy, "--seed", "5"]
+    done = sim(*words, "--rate", rate, "--namespace", "belt_1", "--out", str(tmp_path / "ros"))
+    assert_same_results(tmp_path / "ros", offline(tmp_path, *words))
+    assert " 50%" in done.stderr
+    assert "Score" in done.stdout
+
+
+def test_table_10_gives_the_published_allocation(tmp_path):
+    sim("--line", "paper_platform", "--flow", "table10", "--policy", "fifo", "--out", str(tmp_path))
+    picks = {
+        row["id"]: row["arm"] for row in rows(tmp_path / "picks.csv") if row["outcome"] == "picked"
+    }
+    assert picks == dict.fromkeys(["T2", "T5"], "robot_1") | dict.fromkeys(
+        ["T1", "T3", "T4"], "robot_2"
+    )
+
+
+def test_ctrl_c_ends_cleanly_and_keeps_the_results_so_far(tmp_path):
+    command = [*SIM, "--policy", "spt", "--rate", "20", "--out", str(tmp_path)]
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "start_new_session": True}
+    with subprocess.Popen(command, text=True, **options) as process:
+        next(line for line in process.stdout if " 30%" in line)
+        os.killpg(process.pid, signal.SIGINT)  # As a terminal does
+        rest = process.communicate(timeout=PATIENCE)[0]
+    assert (process.returncode, "stopped early" in rest, "Traceback" in rest) == (0, True, False)
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert summary["picked"] == len(rows(tmp_path / "picks.csv")) > 0
+    assert (summary["complete"], summary["fates"]["pending"] > 0) == (False, True)
+    with pytest.raises(ProcessLookupError):
+        os.killpg(process.pid, 0)
+
+
+def test_a_viewer_gets_the_clock_the_metrics_and_the_markers(tmp_path, flow):
+    from cfosr_allocator.ros import names
+    from cfosr_sim.ros.simulator_node import CLOCK, MARKERS
+
+    context, heard = rclpy.Context(), {}
+    context.init()
+    viewer = rclpy.create_node("viewer", namespace="seen", context=context)
+    executor = rclpy.executors.SingleThreadedExecutor(context=context)
+    executor.add_node(viewer)
+    for topic in (CLOCK, MARKERS, names.METRICS, names.ENVIRONMENT_STATE):
+        keep = heard.setdefault(topic.name, []).append
+        viewer.create_subscription(topic.type, topic.name, keep, topic.qos)
+    common = {"line": str(LINES["plant"]), "policy": "spt"}
+    specs = (
+        NodeSpec("cfosr_sim", "simulator", "/seen", common | {"flow": flow, "rate": 10}),
+        NodeSpec("cfosr_allocator", "allocator", "/seen", common | {"lockstep": True}),
+    )
+    children = [start_node(spec, tmp_path, os.environ) for spec in specs]
+    try:
+        deadline = time.monotonic() + PATIENCE
+        while not (all(heard.values()) and heard["metrics"][-1].picked):
+            assert time.monotonic() < deadline
+            executor.spin_once(timeout_sec=0.1)
+    finally:
+        for child in children:
+            child.terminate()
+        statuses = [child.wait() for child in children]
+        viewer.destroy_node()
+        context.shutdown()
+    assert statuses == [0, 0]
+    assert heard["/clock"][-1].clock.sec > heard["/clock"][0].clock.sec
+    assert 0 < heard["metrics"][-1].score <= 1
+    groups = {marker.ns for scene in heard["markers"] for marker in scene.markers}
+    assert groups >= {"belt", "zones", "tools", "objects"}
+
+
+def ros2_launch(*words):
+    pytest.importorskip("launch_ros")
+    pytest.importorskip("ros2launch")
+    if subprocess.run(["ros2", "pkg", "prefix", "cfosr_bringup"], check=False).returncode:
+        pytest.skip("cfosr_bringup is not in the ament index: build and source the workspace")
+    command = [shutil.which("ros2"), "launch", "cfosr_bringup", "sim.launch.py", *words]
+    return subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE, check=False)
+
+
+def test_ros2_launch_runs_to_the_end_of_the_flow(tmp_path, flow):
+    out = tmp_path / "123"
+    done = ros2_launch(f"flow:={flow}", "seed:=2", "rate:=max", f"out:={out}", "namespace:=belt_2")
+    assert (done.returncode, "Traceback" in done.stdout + done.stderr) == (0, False)
+    assert_same_results(out, offline(tmp_path, "--flow", flow, "--seed", "2"))
+
+
+def test_ros2_launch_names_a_wrong_argument():
+    done = ros2_launch("policy:=sptt")
+    assert done.returncode != 0
+    assert "did you mean 'spt'?" in done.stdout + done.stderr
