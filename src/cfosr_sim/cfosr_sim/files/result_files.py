@@ -1,13 +1,17 @@
 """The files that a run writes."""
 
+import contextlib
 import tempfile
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from cfosr_allocator import InputError
 from cfosr_sim.files.tables import write_csv, write_json
+from cfosr_sim.reports import Section
+from cfosr_sim.reports.run import run_page
 from cfosr_sim.result import Result
 
 FORMAT = 1
@@ -19,6 +23,7 @@ def summary(result: Result) -> dict[str, Any]:
         "format": FORMAT,
         "policy": result.policy,
         "seed": result.seed,
+        "disturbances": result.disturbances,
         "complete": result.complete,
         "start_s": round(result.start, 6),
         "end_s": round(result.end, 6),
@@ -40,8 +45,11 @@ def prepare_folder(folder: str | Path) -> Path:
     return path
 
 
-def write_result(result: Result, folder: str | Path) -> None:
-    """Write picks.csv, objects.csv and summary.json."""
+def write_result(result: Result, folder: str | Path, sections: Sequence[Section] = ()) -> None:
+    """Write picks.csv, objects.csv, summary.json and report.html, with any further sections.
+
+    The page comes last, so that the rest survives if it fails.
+    """
     folder, line = Path(folder), result.line
     write_csv(
         folder / "picks.csv",
@@ -75,6 +83,9 @@ def write_result(result: Result, folder: str | Path) -> None:
         ),
     )
     write_json(folder / "summary.json", summary(result))
+    with contextlib.suppress(OSError):  # An earlier run's page must not stand beside these figures
+        (folder / "report.html").unlink()
+    run_page(result, sections).write(folder / "report.html")
 
 
 def _micro(value: float) -> str:

@@ -87,12 +87,12 @@ class Chart:
 
 @dataclass(frozen=True)
 class Widget:
-    """A block drawn by a template of its own in assets/, with the scripts that it needs."""
+    """A block drawn by a template of its own in assets/, with the CSS and JS that it needs."""
 
     macro: ClassVar[str] = "widget"
     template: str
     values: Mapping[str, Any] = field(repr=False)
-    scripts: Sequence[str] = ()
+    assets: Sequence[str] = ()
 
 
 Block: TypeAlias = str | Table | Code | Bullets | Note | Chart | Widget

@@ -36,11 +36,11 @@ class Page:
     def html(self) -> str:
         """Return the page. It tells the browser to load nothing, and to run only its own script."""
         widgets = [b for section in self.sections for b in section.blocks if isinstance(b, Widget)]
-        names = dict.fromkeys(name for widget in widgets for name in widget.scripts)
-        script = "\n".join(map(_asset, names))
+        assets = ["page.css", *(name for widget in widgets for name in widget.assets)]
+        style, script = _joined(assets, ".css"), _joined(assets, ".js")
         digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
         template = _templates().get_template("page.html")
-        html = template.render(page=self, style=_asset("page.css"), script=script, digest=digest)
+        html = template.render(page=self, style=style, script=script, digest=digest)
         # The name of a file need not be UTF-8, and Python then gives it lone surrogates.
         return html.encode(errors="replace").decode()
 
@@ -50,8 +50,9 @@ class Page:
             file.write(self.html())
 
 
-def _asset(name: str) -> str:
-    return (_ASSETS / name).read_text(encoding="utf-8")
+def _joined(assets: Sequence[str], suffix: str) -> str:
+    names = dict.fromkeys(name for name in assets if name.endswith(suffix))
+    return "\n".join((_ASSETS / name).read_text(encoding="utf-8") for name in names)
 
 
 @functools.cache

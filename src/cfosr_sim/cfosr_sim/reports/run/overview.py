@@ -1,0 +1,128 @@
+"""Puts a run's page together."""
+
+import itertools
+from collections.abc import Sequence
+
+from cfosr_allocator import Line
+from cfosr_sim.reports.blocks import Block, Bullets, Headline, Section
+from cfosr_sim.reports.page import Page
+from cfosr_sim.reports.run import plots, tables
+from cfosr_sim.reports.run.columns import Run
+from cfosr_sim.reports.run.playback import player
+from cfosr_sim.reports.run.words import counted, duration, mass, percent
+from cfosr_sim.result import Result
+
+
+def run_page(result: Result, sections: Sequence[Section] = ()) -> Page:
+    """Return the report of a run. ``sections`` stand first, under the headline figures."""
+    run, metrics = Run(result), result.metrics
+    return Page(
+        f"{metrics.picked:,} of {counted(metrics.objects, 'foreign object')} picked",
+        _lead(result),
+        _headlines(run),
+        [
+            *sections,
+            Section("The belt from above", [player(run)]),
+            Section("The flow over time", [plots.flow_plot(run)]),
+            Section("What each arm did", [plots.timeline_plot(run), tables.work_table(run)]),
+            Section("Where picks happen", [plots.places_plot(run)]),
+            Section("What was missed, and why", _misses(run)),
+            Section("The line", [_settings(result), tables.line_table(run)]),
+            Section("Reading the figures", _definitions(result)),
+        ],
+        _caveats(run),
+    )
+
+
+def _lead(result: Result) -> str:
+    line, belt = result.line, result.belt
+    speed = f"at {belt.stretches[0].speed:.3g} m/s" if belt.is_constant else "of varying speed"
+    return (
+        f"A simulated run of {duration(max(result.end - result.start, 0))}, with "
+        f"{counted(len(line.arms), 'arm')} under the policy {result.policy}, on a belt {speed}."
+    )
+
+
+def _headlines(run: Run) -> list[Headline]:
+    metrics, objects = run.result.metrics, run.objects
+    gangue = objects.mass[objects.gangue & objects.settled].sum()
+    caught = (objects.picked & ~objects.gangue).sum()
+    sundries = percent(caught, metrics.sundries)
+    return [
+        Headline("Score", f"{metrics.score:.4f}", f"fitness {metrics.fitness:.4f}"),
+        Headline("Income taken", percent(metrics.tir), "TIR: weighted by size"),
+        Headline("Objects picked", percent(metrics.tcsr), f"TCSR: {metrics.missed:,} missed"),
+        Headline("Gangue removed", mass(metrics.gangue_mass), f"of {mass(gangue)}"),
+        Headline("Sundries caught", sundries, f"{caught:,} of {metrics.sundries:,}"),
+        Headline(
+            "Arms busy", percent(metrics.rur_mean), f"RUR: SD {100 * metrics.rur_sd:.1f} points"
+        ),
+    ]
+
+
+def _caveats(run: Run) -> list[str]:
+    caveats = []
+    if not run.result.complete:
+        pending = counted(int((~run.objects.settled).sum()), "object")
+        caveats.append(
+            f"The run was stopped early, at {run.result.end:.1f} s. The figures leave out "
+            f"{pending} that had been neither picked nor carried past the last zone."
+        )
+    if run.line.timing == "paper":
+        caveats.append(
+            "This line uses the paper's timing, in which short moves take half the time that a "
+            "real axis needs. A real line would pick less."
+        )
+    if _zones_overlap(run.line):
+        caveats.append("Some zones overlap, and the arms in them are not checked for collisions.")
+    return caveats
+
+
+def _zones_overlap(line: Line) -> bool:
+    zones = sorted(arm.zone for arm in line.arms)
+    return any(later[0] < earlier[1] for earlier, later in itertools.pairwise(zones))
+
+
+def _misses(run: Run) -> list[Block]:
+    objects = run.objects
+    blocks: list[Block] = [
+        tables.reasons_table(run) if objects.missed.any() else "Nothing was missed."
+    ]
+    listings = (tables.kinds_table(run), tables.failures_table(run), tables.sundries_table(run))
+    blocks += [table for table in listings if table.rows]
+    if (objects.missed & objects.gangue).any():
+        blocks.append(plots.mass_plot(run))
+    return blocks
+
+
+def _settings(result: Result) -> str:
+    line = result.line
+    return (
+        f"The belt is {line.belt.width:g} m wide, its nominal speed is {line.belt.speed:g} m/s, "
+        f"and objects are first seen at x = {line.belt.detect_at:g} m. The timing model is "
+        f"{line.timing}, a step is {line.step:g} s, orders go out {line.command_latency:g} s "
+        f"ahead, and the seed was {result.seed}."
+    )
+
+
+def _definitions(result: Result) -> list[Block]:
+    most, weights = result.line.feature_max, result.line.weights
+    removal = f"{weights.tir:g} × TIR + {weights.tcsr:g} × TCSR"
+    definitions = [
+        (
+            "An object's income is its size as a share of a full size, and at most 1. Full size is "
+            f"{most.mass:g} kg for gangue, {most.area:g} m² for a bag, and {most.length:g} m for wire "
+            "and wood. Bags, wire and wood are the sundries."
+        ),
+        (
+            "TIR is the share of all income that was picked, TCSR the share of all objects, and RUR "
+            "the share of the run that an arm spent on picks."
+        ),
+        f"Score is ({removal}) / {weights.tir + weights.tcsr:g}. Compare runs on it.",
+        (
+            f"Fitness is {removal} + {weights.rur:g} × mean RUR. It rewards being busy, so a slower "
+            "schedule can win on it."
+        ),
+    ]
+    files = "Every attempt is in picks.csv, every object in objects.csv, and the figures are in "
+    return [Bullets(definitions), files + "summary.json, all written beside this page."]
