@@ -128,7 +128,7 @@ class Tracker:
         end, reach = self._line.end, self._line.camera.merge_distance
         enough, penalty = self._line.camera.confirm_frames, (_LIKENESS_SHARE * reach) ** 2
         left = {n: seen for n, seen in enumerate(sightings) if seen.x <= end - reach}
-        pairs = []
+        pairs: list[tuple[bool, float, int, int, Track]] = []
         for n, seen in left.items():
             near = self._near(origin - seen.x, seen.y, reach)
             for squared, track in near:

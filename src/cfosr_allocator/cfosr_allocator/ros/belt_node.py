@@ -1,0 +1,132 @@
+"""Publishes the belt's state from an encoder or a speed signal.
+
+It speaks only when its source does, so that a dead sensor shows downstream as stale belt data.
+"""
+
+import math
+import sys
+from dataclasses import dataclass
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticStatus
+from rclpy.node import Node
+from sensor_msgs.msg import JointState
+from std_msgs.msg import Float64
+
+from cfosr_allocator.belt_watch import STANDSTILL
+from cfosr_allocator.errors import InputError, suggest
+from cfosr_allocator.files.line_file import read_line
+from cfosr_allocator.ros import convert, names
+from cfosr_allocator.ros.diagnostics import OK, WARN, Input, Trouble, publish_diagnostics, status
+from cfosr_allocator.ros.parameters import declare, parameter
+from cfosr_allocator.ros.runner import run_node
+from cfosr_allocator.settings import Range, SettingError, Settings
+from cfosr_allocator.tracking import BeltFollower, Encoder, Tachometer
+
+ENCODER = names.Topic("encoder", JointState, names.SENSOR)
+SPEED = names.Topic("belt_speed", Float64, names.SENSOR)
+
+_SOURCES = ("encoder", "speed")
+_CLOCK_SLACK = 0.5  # [s]
+_FAR_TOO_FAST = 2.0
+
+
+@dataclass(frozen=True)
+class Parameters(Settings):
+    """The belt node's parameters."""
+
+    line: str = parameter("", "Path of the line file, to check the speed against; may be empty")
+    source: str = parameter("encoder", "encoder (JointState), or speed (Float64 on belt_speed)")
+    joint: str = parameter("", "The encoder's joint; empty if its messages hold just one")
+    scale: float = parameter(
+        1.0, "Metres of belt per unit of position, or m/s per unit of speed", Range(-1e3, 1e3)
+    )
+    wrap: float = parameter(0.0, "The span after which the position wraps, or 0", Range(0, 1e20))
+    tolerance: float = parameter(
+        0.002, "[m] How far a reading may be off, by counting and stamping", Range(1e-5, 0.05, "m")
+    )
+
+    def _check(self) -> None:
+        if self.source not in _SOURCES:
+            cause = f"unknown source '{self.source}'; {suggest(self.source, _SOURCES)}"
+            raise SettingError(("source",), cause)
+        if self.scale == 0:
+            raise SettingError(("scale",), "cannot be 0")
+
+
+class BeltNode(Node):
+    """Turns `encoder` or `belt_speed` into `belt`."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__("belt", **options)
+        settings = self._settings = declare(self, Parameters)
+        self._nominal = read_line(settings.line).belt.speed if settings.line else math.inf
+        self._encoder = Encoder(settings.scale, settings.wrap)
+        self._tachometer = Tachometer(settings.scale)
+        self._follower = BeltFollower(settings.tolerance)
+        self._belt = names.BELT.publisher(self)
+        self._trouble = Trouble(self)
+        if settings.source == "encoder":
+            self._source = Input(self, ENCODER, self._on_encoder)
+        else:
+            self._source = Input(self, SPEED, self._on_speed)
+        publish_diagnostics(self, lambda: [self._status(), self._source.status()])
+
+    def _on_encoder(self, message: JointState) -> None:
+        position = self._position(message)
+        if position is None:
+            return
+        time, resets = convert.stamp_of(message), self._encoder.resets
+        travel = self._encoder.travel(time, position, self._follower.speed)
+        if self._encoder.resets > resets:
+            self._trouble.note("the encoder's count leapt, and was bridged at the last speed")
+        if abs(age := self._now() - time) > _CLOCK_SLACK:
+            self._trouble.note(f"the encoder's stamps are {age:.3g} s behind this node's clock")
+        self._publish(time, travel)
+
+    def _position(self, message: JointState) -> float | None:
+        """Return the belt's position. Several drivers may share a topic, each with its joints."""
+        joint, joints = self._settings.joint, list(message.name)
+        if not joint and len(message.position) != 1:
+            raise InputError(f"{len(message.position)} positions; name the belt's with `joint`")
+        if joint and joint not in joints:
+            return None
+        index = joints.index(joint) if joint else 0
+        if index >= len(message.position):
+            raise InputError(f"joint '{joint}' has no position")
+        return float(message.position[index])
+
+    def _on_speed(self, message: Float64) -> None:
+        now = self._now()
+        if now <= 0:
+            raise InputError("a speed came before the first /clock")
+        self._publish(now, self._tachometer.travel(now, message.data))
+
+    def _now(self) -> float:
+        return convert.time_from_msg(self.get_clock().now().to_msg())
+
+    def _publish(self, time: float, travel: float) -> None:
+        if state := self._follower.follow(time, travel):
+            self._belt.publish(convert.belt_to_msg(state))
+
+    def _status(self) -> DiagnosticStatus:
+        speed, level, message = self._follower.speed, OK, "ok"
+        if speed is None:
+            joint = f" of joint '{self._settings.joint}'" if self._settings.joint else ""
+            level, message = WARN, f"no reading{joint} yet"
+        elif self._trouble.is_recent:
+            level, message = WARN, self._trouble.last
+        elif speed < -STANDSTILL:
+            level, message = WARN, "the belt runs backwards; is the sign of `scale` right?"
+        elif speed > _FAR_TOO_FAST * self._nominal:
+            level, message = WARN, f"the line file says {self._nominal:g} m/s; is `scale` right?"
+        return status(level, "travel", message, {"speed": speed, "resets": self._encoder.resets})
+
+
+def main() -> int:
+    """Run the node."""
+    return run_node(BeltNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
