@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from cfosr_allocator import make_policy
 from cfosr_bringup import options
+from cfosr_sim.files.disturbance_file import read_disturbances
 from cfosr_sim.files.result_files import prepare_folder
 
 SIM_OPTIONS = (
@@ -12,6 +13,7 @@ SIM_OPTIONS = (
     options.FLOW,
     options.POLICY,
     options.SEED,
+    options.DISTURB,
     options.RATE,
     options.out("sim"),
     options.NAMESPACE,
@@ -39,9 +41,10 @@ def simulation(args: argparse.Namespace) -> list[NodeSpec]:
     """
     line, _ = options.line_and_flow(args)
     make_policy(args.policy, line)
+    read_disturbances(args.disturb).check(line)
     prepare_folder(args.out)
     common = {"line": args.line, "policy": args.policy, "seed": args.seed}
-    simulator = {"flow": args.flow, "rate": args.rate, "out": args.out}
+    simulator = {"flow": args.flow, "disturb": args.disturb, "rate": args.rate, "out": args.out}
     allocator = {"lockstep": True, "use_sim_time": True}
     return [
         NodeSpec("cfosr_sim", "simulator", args.namespace, common | simulator),

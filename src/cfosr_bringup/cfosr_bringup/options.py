@@ -9,6 +9,7 @@ from cfosr_allocator import InputError, Line, read_line
 from cfosr_allocator.policies import DEFAULT_POLICY, POLICY_HELP
 from cfosr_bringup.shipped import DEFAULT_LINE, FLOWS, LINES, locate
 from cfosr_sim import Flow
+from cfosr_sim.files.disturbance_file import DISTURB_HELP
 from cfosr_sim.scenario import load_flow
 
 
@@ -73,6 +74,7 @@ FLOW = Option(
 )
 POLICY = Option("policy", DEFAULT_POLICY, POLICY_HELP)
 SEED = Option("seed", "0", "the seed of all that is random", bounded(int, 0, 2**32 - 1))
+DISTURB = Option("disturb", "none", DISTURB_HELP)
 RATE = Option("rate", "10", "times real time, or max; the picks are the same at any rate", _rate)
 NAMESPACE = Option("namespace", "", "the ROS namespace of this belt", _namespace)
 

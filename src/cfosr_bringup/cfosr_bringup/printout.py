@@ -11,6 +11,7 @@ def describe(summary: Mapping[str, Any], folder: str | Path) -> str:
     """Put the content of summary.json into a few lines."""
     s = summary
     ending = "" if s["complete"] else ", stopped early"
+    disturbed = "" if s["disturbances"] == "none" else f", disturbed by {s['disturbances']}"
     caught = round(s["sundry_share"] * s["sundries"])
     busy = ", ".join(f"{name} {share:.0%}" for name, share in s["utilisation"].items())
     rows = [
@@ -27,5 +28,5 @@ def describe(summary: Mapping[str, Any], folder: str | Path) -> str:
         if fate is not Fate.PICKED and fate in s["fates"]
     ]
     rows.append(("Results", str(Path(folder) / "report.html")))
-    title = f"{s['policy']} on {s['end_s'] - s['start_s']:,.0f} s of flow{ending}"
+    title = f"{s['policy']} on {s['end_s'] - s['start_s']:,.0f} s of flow{disturbed}{ending}"
     return "\n".join([title, *(f"  {label:<11}{text}" for label, text in rows)])

@@ -1,5 +1,7 @@
 """Simulates a sorting line. The names here are the public API."""
 
+from cfosr_sim.disturb import Disturbances
+from cfosr_sim.files.disturbance_file import read_disturbances
 from cfosr_sim.files.flow_file import read_flow, write_flow
 from cfosr_sim.files.result_files import write_result
 from cfosr_sim.flow import Flow, FlowObject
@@ -9,6 +11,7 @@ from cfosr_sim.result import Fate, Pick, Result
 from cfosr_sim.run import evaluate
 
 __all__ = [
+    "Disturbances",
     "Fate",
     "Flow",
     "FlowObject",
@@ -18,6 +21,7 @@ __all__ = [
     "Result",
     "evaluate",
     "generate_flow",
+    "read_disturbances",
     "read_flow",
     "write_flow",
     "write_result",

@@ -5,7 +5,16 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from cfosr_allocator import Arm, ArmState, ArmStatus, Assignment, Line, Outcome, PickReport
+from cfosr_allocator import (
+    Arm,
+    ArmState,
+    ArmStatus,
+    Assignment,
+    ForeignObject,
+    Line,
+    Outcome,
+    PickReport,
+)
 from cfosr_allocator.arm_log import ArmLog
 from cfosr_allocator.judge import objection
 from cfosr_allocator.timing import TIMINGS
@@ -109,10 +118,13 @@ class SimulatedArm:
     def _work_until(self, time: float) -> None:
         while self.queue and (lifted := self.queue[0].meet + self._contact) <= time:
             job = self.queue.popleft()
-            self._end(job, lifted, *self._grip(job))
+            item = self._cargo.identify(job.object)
+            outcome, detail = self._grip(job, item)
+            self._end(job, lifted, outcome, detail)
+            if item and outcome is Outcome.PICKED:
+                self._cargo.removed.add(item.id)
 
-    def _grip(self, job: Assignment) -> tuple[Outcome, str]:
-        item = self._cargo.identify(job.object)
+    def _grip(self, job: Assignment, item: ForeignObject | None) -> tuple[Outcome, str]:
         if item is None or item.id in self._cargo.removed:
             return Outcome.MISSED, "no object was there"
         for elapsed in (0.0, self._contact):
@@ -123,7 +135,6 @@ class SimulatedArm:
             return Outcome.GRIP_FAILED, "beyond the gripper or the payload"
         if self._slips():
             return Outcome.GRIP_FAILED, "the object slipped"
-        self._cargo.removed.add(item.id)
         return Outcome.PICKED, ""
 
     def _end(self, job: Assignment, now: float, outcome: Outcome, detail: str = "") -> None:

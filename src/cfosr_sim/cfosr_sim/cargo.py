@@ -8,7 +8,10 @@ from cfosr_allocator import ForeignObject, InputError, Line
 
 
 class Cargo:
-    """A flow's objects in order of arrival, and which of them have been taken off."""
+    """A flow's objects in order of arrival, and which of them have been taken off.
+
+    ``span`` is the belt's travel when the first comes into view, and when the last leaves the line.
+    """
 
     def __init__(self, line: Line, objects: Sequence[ForeignObject]) -> None:
         for item in objects:
@@ -18,6 +21,8 @@ class Cargo:
         self._by_id = {item.id: item for item in objects}
         self._travels = [item.travel for item in objects]
         self._tolerance = line.grip_tolerance
+        first, last = (self._travels[0], self._travels[-1]) if objects else (0.0, 0.0)
+        self.span = (first + line.belt.detect_at, last + line.end)
         if len(self._by_id) < len(objects):
             twin = next(item for item in objects if self._by_id[item.id] is not item)
             raise InputError(f"the flow has two objects with the id {twin.id}")
@@ -30,12 +35,17 @@ class Cargo:
         """Return the object that a camera's report stands for, or None for a ghost.
 
         A gripper knows no ids, so the report must lie within the grip tolerance of the object.
+        Of several, one that is still there comes first, and then one of the reported kind.
         """
         if self._by_id.get(sighting.id) == sighting:
             return sighting
         nearby = self.between(sighting.travel - self._tolerance, sighting.travel + self._tolerance)
         return min(
             (item for item in nearby if abs(item.y - sighting.y) <= self._tolerance),
-            key=lambda item: math.hypot(item.travel - sighting.travel, item.y - sighting.y),
+            key=lambda item: (
+                item.id in self.removed,
+                item.kind is not sighting.kind,
+                math.hypot(item.travel - sighting.travel, item.y - sighting.y),
+            ),
             default=None,
         )

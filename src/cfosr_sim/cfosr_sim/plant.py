@@ -2,14 +2,19 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from cfosr_allocator import ArmState, BeltState, ForeignObject, InputError, Line, Orders
 from cfosr_allocator.clock import MICROSECOND, rounded
-from cfosr_sim.arm import SimulatedArm, Trouble
+from cfosr_sim.arm import SimulatedArm
 from cfosr_sim.bookkeeper import Bookkeeper
 from cfosr_sim.camera import Camera, PerfectCamera
 from cfosr_sim.cargo import Cargo
+from cfosr_sim.disturb import CALM, Disturbances
+from cfosr_sim.disturb.arms import trouble_of
+from cfosr_sim.disturb.belt import disturbed_belt, gauge_of
+from cfosr_sim.disturb.camera import NoisyCamera, TrackedCamera
 from cfosr_sim.flow import Flow
 from cfosr_sim.metrics import Metrics
 from cfosr_sim.result import Result
@@ -29,21 +34,33 @@ class Plant:
     The clock starts just after 0, or when the first object comes into view if that is later.
     """
 
-    def __init__(self, line: Line, flow: Flow, seed: int = 0) -> None:
+    def __init__(
+        self, line: Line, flow: Flow, seed: int = 0, disturbances: Disturbances = CALM
+    ) -> None:
+        disturbances.check(line)
         self.line = line
-        self.belt = flow.belt_on(line)
-        self.cargo = Cargo(line, flow.placed_on(line))
+        cargo = self.cargo = Cargo(line, flow.placed_on(line))
+        belt = self.belt = disturbed_belt(
+            flow.belt_on(line), line.belt.speed, disturbances.belt, seed, cargo.span
+        )
+        first, last = (max(belt.time_at(travel), 0.0) for travel in cargo.span)
         self.arms = {
-            arm.name: SimulatedArm(line, arm, self.belt, self.cargo, Trouble()) for arm in line.arms
+            arm.name: SimulatedArm(
+                line, arm, belt, cargo, trouble_of(arm.name, disturbances.arms, seed, (first, last))
+            )
+            for arm in line.arms
         }
         self._seed = seed
-        self._camera: Camera = PerfectCamera(line, self.belt, self.cargo)
-        self._books = Bookkeeper(line, self.belt, self.cargo, list(self.arms.values()))
-        self._predictable = self.belt.is_constant
+        self._disturbances = disturbances.name
+        self._gauge = gauge_of(belt, disturbances.belt)
+        self._camera: Camera = PerfectCamera(line, belt, cargo)
+        if disturbances.camera:
+            noisy = NoisyCamera(line, belt, cargo, disturbances.camera, seed)
+            self._camera = TrackedCamera(line, noisy, gauge_of(belt, disturbances.belt))
+        self._books = Bookkeeper(line, belt, cargo, list(self.arms.values()))
+        self._predictable = belt.is_constant and not disturbances
 
-        travels = [item.travel for item in self.cargo.objects] or [0.0]
-        self._first_time = max(self.belt.time_at(travels[0] + line.belt.detect_at), 0.0)
-        self._last_time = max(self.belt.time_at(travels[-1] + line.end), 0.0) + line.step
+        self._first_time, self._last_time = first, last + line.step
         self._tick = max(math.floor(self._first_time / line.step) - 1, 0)
         self.now = rounded(self._tick * line.step)
 
@@ -78,7 +95,7 @@ class Plant:
             arm.advance(now)
             if state := arm.state(now):
                 states.append(state)
-        return Readings(self.belt.at(now), objects, states)
+        return Readings(self._gauge(now), objects, states)
 
     def obey(self, orders: Orders) -> None:
         """Pass orders to the arms. One for an unknown arm raises InputError, after the rest."""
@@ -100,4 +117,5 @@ class Plant:
 
     def result(self, policy: str) -> Result:
         """Return the result so far, under the name of the policy that gave the orders."""
-        return self._books.result(policy, self._seed, self.now, complete=self.finished)
+        result = self._books.result(policy, self._seed, self.now, complete=self.finished)
+        return replace(result, disturbances=self._disturbances)

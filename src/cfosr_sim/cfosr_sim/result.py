@@ -61,6 +61,7 @@ class Result:
         start: When the first object reached a zone or the first arm left, if that was earlier.
         end: When every object was picked or past the last zone, and every arm was home.
         complete: False if the run was stopped early. The metrics then leave out pending objects.
+        disturbances: The name of what disturbed the run.
 
     """
 
@@ -75,3 +76,4 @@ class Result:
     start: float
     end: float
     complete: bool
+    disturbances: str = "none"

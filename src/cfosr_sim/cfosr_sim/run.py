@@ -4,18 +4,29 @@ from collections.abc import Iterator
 
 from cfosr_allocator import Allocator, Line, Orders, Policy, make_policy
 from cfosr_allocator.policies import DEFAULT_POLICY
+from cfosr_sim.disturb import CALM, Disturbances
+from cfosr_sim.files.disturbance_file import read_disturbances
 from cfosr_sim.flow import Flow
 from cfosr_sim.plant import Plant, Readings
 from cfosr_sim.result import Result
 
 
 def evaluate(
-    line: Line, flow: Flow, policy: str | Policy = DEFAULT_POLICY, seed: int = 0
+    line: Line,
+    flow: Flow,
+    policy: str | Policy = DEFAULT_POLICY,
+    seed: int = 0,
+    disturbances: str | Disturbances = CALM,
 ) -> Result:
-    """Run a flow through a line, with a policy or the name of one."""
+    """Run a flow through a line, with a policy or the name of one.
+
+    ``disturbances`` may also be given as for `--disturb`: "all", "camera,belt" or a file's path.
+    """
+    if not isinstance(disturbances, Disturbances):
+        disturbances = read_disturbances(disturbances)
     name = policy if isinstance(policy, str) else type(policy).__name__
     chosen = make_policy(policy, line, seed) if isinstance(policy, str) else policy
-    plant = Plant(line, flow, seed)
+    plant = Plant(line, flow, seed, disturbances)
     for _ in steps(plant, Allocator(line, chosen)):
         pass
     return plant.result(name)

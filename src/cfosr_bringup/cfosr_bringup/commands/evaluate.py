@@ -6,6 +6,7 @@ from cfosr_allocator import Allocator, make_policy
 from cfosr_bringup import options
 from cfosr_bringup.printout import describe
 from cfosr_bringup.signals import deferred_signals
+from cfosr_sim.files.disturbance_file import read_disturbances
 from cfosr_sim.files.result_files import prepare_folder, summary, write_result
 from cfosr_sim.plant import Plant
 from cfosr_sim.run import steps
@@ -13,7 +14,7 @@ from cfosr_sim.run import steps
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Describe the options."""
-    run_options = (options.LINE, options.FLOW, options.POLICY, options.SEED)
+    run_options = (options.LINE, options.FLOW, options.POLICY, options.SEED, options.DISTURB)
     options.add_options(parser, (*run_options, options.out("evaluate")))
 
 
@@ -21,7 +22,7 @@ def run(args: argparse.Namespace) -> int:
     """Run a flow through a line, and keep the results so far if a signal comes."""
     line, flow = options.line_and_flow(args)
     allocator = Allocator(line, make_policy(args.policy, line, args.seed))
-    plant = Plant(line, flow, args.seed)
+    plant = Plant(line, flow, args.seed, read_disturbances(args.disturb))
     prepare_folder(args.out)
     with deferred_signals() as signals:
         for _ in steps(plant, allocator):

@@ -23,6 +23,7 @@ from cfosr_allocator.ros.object_publisher import ObjectPublisher
 from cfosr_allocator.ros.parameters import declare, parameter
 from cfosr_allocator.ros.runner import run_node
 from cfosr_allocator.settings import Range, Settings
+from cfosr_sim.files.disturbance_file import DISTURB_HELP, read_disturbances
 from cfosr_sim.files.result_files import prepare_folder, write_result
 from cfosr_sim.plant import Plant
 from cfosr_sim.ros.markers import scene
@@ -46,6 +47,7 @@ class Parameters(Settings):
     flow: str = parameter("", "Path of a flow file; empty for two synthetic minutes")
     policy: str = parameter(DEFAULT_POLICY, "The allocator's policy, to be named in the results")
     seed: int = parameter(0, "Seed of all that is random", Range(0, 2**32 - 1))
+    disturb: str = parameter("none", DISTURB_HELP)
     rate: float = parameter(1.0, "Times real time; 0 for as fast as possible", Range(0, 1e6))
     out: str = parameter("", "Folder for the results; empty for none")
 
@@ -59,7 +61,8 @@ class SimulatorNode(Node):
         if not settings.line:
             raise InputError("parameter line: give the path of a line file")
         line = read_line(settings.line)
-        self.plant = Plant(line, load_flow(settings.flow, line, settings.seed), settings.seed)
+        flow = load_flow(settings.flow, line, settings.seed)
+        self.plant = Plant(line, flow, settings.seed, read_disturbances(settings.disturb))
         if settings.out:
             prepare_folder(settings.out)
         self.done = False

@@ -1,0 +1,105 @@
+"""Plays a synthetic camera and belt encoder on the node's clock, in place of the hardware."""
+
+import sys
+from dataclasses import dataclass
+from typing import Any
+
+from cfosr_interfaces import msg
+from rclpy.node import Node
+from sensor_msgs.msg import JointState
+
+from cfosr_allocator import InputError, read_line
+from cfosr_allocator.objects import FEATURE
+from cfosr_allocator.ros import convert, names
+from cfosr_allocator.ros.belt_node import ENCODER
+from cfosr_allocator.ros.parameters import declare, parameter
+from cfosr_allocator.ros.runner import run_node
+from cfosr_allocator.settings import Range, Settings
+from cfosr_allocator.tracking import Frame
+from cfosr_sim.cargo import Cargo
+from cfosr_sim.disturb import CameraFaults
+from cfosr_sim.disturb.belt import counted, disturbed_belt
+from cfosr_sim.disturb.camera import NoisyCamera
+from cfosr_sim.files.disturbance_file import DISTURB_HELP, read_disturbances
+from cfosr_sim.scenario import load_flow
+
+_PERIOD = 0.02  # [s]
+_LONGEST_STALL = 5.0  # [s] A clock that leaps further has been set
+
+
+@dataclass(frozen=True)
+class Parameters(Settings):
+    """The feeder's parameters."""
+
+    line: str = parameter("", "Path of the line file")
+    flow: str = parameter("", "Path of a flow file; empty for two synthetic minutes")
+    seed: int = parameter(0, "Seed of all that is random", Range(0, 2**32 - 1))
+    disturb: str = parameter("camera", f"Of the camera and the belt, {DISTURB_HELP}")
+
+
+class FeederNode(Node):
+    """Starts once both of its topics have a listener. After the flow, the belt runs on empty."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__("feeder", **options)
+        settings = declare(self, Parameters)
+        if not settings.line:
+            raise InputError("parameter line: give the path of a line file")
+        line, seed = read_line(settings.line), settings.seed
+        flow, faults = load_flow(settings.flow, line, seed), read_disturbances(settings.disturb)
+        cargo = Cargo(line, flow.placed_on(line))
+        self._belt_faults = faults.belt
+        self._belt = disturbed_belt(
+            flow.belt_on(line), line.belt.speed, faults.belt, seed, cargo.span
+        )
+        self._camera = NoisyCamera(line, self._belt, cargo, faults.camera or CameraFaults(), seed)
+        # Reliable, so that any listener matches: rosbag2 and `ros2 topic echo` too.
+        self._detections = names.DETECTIONS._replace(qos=names.RELIABLE).publisher(self)
+        self._encoder = ENCODER._replace(qos=names.RELIABLE).publisher(self)
+        self._flow_time = self._camera.start - 1.0
+        self._clock_ahead: float | None = None
+        self.create_timer(_PERIOD, self._on_timer)
+
+    def _on_timer(self) -> None:
+        now = convert.time_from_msg(self.get_clock().now().to_msg())
+        if self._clock_ahead is None and not self._is_heard():
+            return
+        ahead = self._clock_ahead
+        if ahead is None or not 0 <= now - ahead - self._flow_time <= _LONGEST_STALL:
+            ahead = self._clock_ahead = now - self._flow_time
+        self._flow_time = now - ahead
+        travel = counted(self._belt.at(self._flow_time).travel, self._belt_faults)
+        self._encoder.publish(
+            JointState(header=convert.header(now), name=["belt"], position=[float(travel)])
+        )
+        for frame in self._camera.deliver(self._flow_time):
+            self._detections.publish(frame_to_msg(frame._replace(time=frame.time + ahead)))
+
+    def _is_heard(self) -> bool:
+        return all(topic.get_subscription_count() for topic in (self._detections, self._encoder))
+
+
+def frame_to_msg(frame: Frame) -> msg.DetectionArray:
+    """Convert a frame. Its ids are places in the frame, so they change as a real camera's do."""
+    detections = [
+        msg.Detection(
+            id=str(place),
+            kind=convert.KIND_CODES[kind],
+            x=float(x),
+            y=float(y),
+            yaw=float(yaw),
+            **{FEATURE[kind]: float(size)},
+        )
+        for place, (kind, x, y, yaw, size) in enumerate(frame.sightings)
+        if kind
+    ]
+    return msg.DetectionArray(header=convert.header(frame.time), detections=detections)
+
+
+def main() -> int:
+    """Run the node."""
+    return run_node(FeederNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
