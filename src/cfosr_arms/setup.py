@@ -20,6 +20,7 @@ setup(
     entry_points={
         "console_scripts": [
             "driver = cfosr_arms.ros.driver_node:main",
+            "mock_gantry = cfosr_arms.ros.mock_gantry_node:main",
         ]
     },
 )

@@ -1,0 +1,1 @@
+"""Turns assignments into timed picks, and drives arms through ros2_control or MoveIt 2."""

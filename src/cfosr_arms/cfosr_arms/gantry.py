@@ -1,0 +1,92 @@
+"""The back end for a Cartesian gantry on a trajectory controller."""
+
+from concurrent.futures import Future
+from dataclasses import replace
+
+from cfosr_allocator import Arm, Assignment
+from cfosr_allocator.clock import rounded
+from cfosr_arms.axis import UnreachableError
+from cfosr_arms.hardware import REACTION, Controller
+from cfosr_arms.tool_paths import PickPlan, retreat, whole_pick
+from cfosr_arms.trajectory import Array, JointState, Trajectory
+
+_HOMING_PACE = 0.25  # Of the arm's limits
+
+
+class Gantry:
+    """Joints x, y, z and yaw that run along the belt frame's axes and read ``home`` at home.
+
+    A new trajectory replaces the controller's running one. Each therefore carries the rest of the
+    one before, so that a pick can be sent early and still depart as the last one ends.
+    """
+
+    def __init__(self, arm: Arm, controller: Controller, home: Array) -> None:
+        self._arm = arm
+        self._controller = controller
+        self._home = home
+        self._sent: Trajectory | None = None
+        self._answered = True
+
+    def absence(self) -> str:
+        """See BackEnd."""
+        return self._controller.absence()
+
+    def poll(self, now: float) -> str:  # noqa: ARG002
+        """See BackEnd."""
+        if self._answered or (answer := self._controller.answer()) is None:
+            return ""
+        self._answered = True
+        return answer
+
+    def plan_pick(self, job: Assignment) -> Future[PickPlan]:
+        """See BackEnd."""
+        future: Future[PickPlan] = Future()
+        try:
+            plan = whole_pick(self._arm, job)
+            future.set_result(replace(plan, trajectory=self._in_joints(plan.trajectory)))
+        except UnreachableError as error:
+            future.set_exception(error)
+        return future
+
+    def plan_homing(self, state: JointState) -> Future[Trajectory]:
+        """See BackEnd."""
+        at_rest = state._replace(velocities=0 * state.velocities)
+        way = self._retreat(at_rest, 0.0)
+        future: Future[Trajectory] = Future()
+        future.set_result(
+            replace(way, times=way.times / _HOMING_PACE, velocities=way.velocities * _HOMING_PACE)
+        )
+        return future
+
+    def start(self, trajectory: Trajectory, now: float) -> bool:
+        """See BackEnd."""
+        if self._sent and self._sent.end > now:
+            trajectory = self._sent.since(now - REACTION).then(trajectory)
+        self._send(trajectory)
+        return True
+
+    def abandon(self, plan: PickPlan, now: float, belt_speed: float) -> Trajectory:
+        """See BackEnd."""
+        turn_back = rounded(max(now + REACTION, plan.depart))
+        way = self._retreat(plan.trajectory.at(turn_back), belt_speed)
+        self.start(way, now)
+        return way
+
+    def stop(self, now: float, state: JointState | None, belt_speed: float) -> None:
+        """See BackEnd. The tool is lifted too, or the belt's load would run into it."""
+        if self._sent and self._sent.end > now:
+            way = self._retreat(state or self._sent.at(now), belt_speed, go_home=False)
+            # The last point lies ahead, for a controller refuses a trajectory that has ended.
+            self._send(way.then(Trajectory.resting(way.end + 1, way.positions[-1])))
+        self._sent = None
+
+    def _retreat(self, state: JointState, belt_speed: float, *, go_home: bool = True) -> Trajectory:
+        from_home = state._replace(positions=state.positions - self._home)
+        return self._in_joints(retreat(self._arm, from_home, belt_speed, go_home=go_home))
+
+    def _in_joints(self, path: Trajectory) -> Trajectory:
+        return replace(path, positions=path.positions + self._home)
+
+    def _send(self, trajectory: Trajectory) -> None:
+        self._sent, self._answered = trajectory, False
+        self._controller.send(trajectory)

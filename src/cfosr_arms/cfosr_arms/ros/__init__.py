@@ -1,0 +1,1 @@
+"""The driver node, its back ends and the mock gantry."""

@@ -1,0 +1,57 @@
+"""The two ways to give joint_trajectory_controller a trajectory."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from action_msgs.msg import GoalStatus
+from rclpy.node import Node
+from trajectory_msgs.msg import JointTrajectory
+
+from cfosr_allocator.ros.names import RELIABLE
+from cfosr_arms.ros.calls import ActionCall, code_name, optional_type
+from cfosr_arms.ros.convert import trajectory_to_msg
+from cfosr_arms.trajectory import Trajectory
+
+
+class TopicController:
+    """The plain topic. It never answers, so a refusal shows only in the joint states."""
+
+    def __init__(self, node: Node, controller: str, joints: Sequence[str]) -> None:
+        self._joints = joints
+        self._publisher = node.create_publisher(
+            JointTrajectory, f"{controller}/joint_trajectory", RELIABLE
+        )
+
+    def absence(self) -> str:
+        """See Controller."""
+        heard = self._publisher.get_subscription_count()
+        return "" if heard else f"nothing listens to {self._publisher.topic_name}"
+
+    def send(self, trajectory: Trajectory) -> None:
+        """See Controller."""
+        self._publisher.publish(trajectory_to_msg(trajectory, self._joints))
+
+    def answer(self) -> str | None:
+        """See Controller."""
+        return None
+
+
+class ActionController(ActionCall):
+    """FollowJointTrajectory, which reports refusals and the controller's own tolerances."""
+
+    def __init__(self, node: Node, controller: str, joints: Sequence[str]) -> None:
+        self._joints = joints
+        self._action = optional_type("control_msgs.action", "FollowJointTrajectory")
+        super().__init__(node, self._action, f"{controller}/follow_joint_trajectory", _judge)
+
+    def send(self, trajectory: Trajectory) -> None:
+        """See Controller."""
+        self.send_goal(self._action.Goal(trajectory=trajectory_to_msg(trajectory, self._joints)))
+
+
+def _judge(response: Any) -> str:
+    result = response.result
+    if result.error_code != result.SUCCESSFUL:
+        return f"{code_name(type(result), result.error_code)} {result.error_string}".strip()
+    # Success is 0, so a goal that was cancelled carries that code too.
+    return "" if response.status == GoalStatus.STATUS_SUCCEEDED else "the goal was cut short"

@@ -1,0 +1,134 @@
+"""One arm's driver as a node. It runs in the belt's namespace, beside the allocator."""
+
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from typing import Any
+
+from cfosr_interfaces import msg
+from diagnostic_msgs.msg import DiagnosticStatus
+from rclpy.node import Node
+from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import JointState
+
+from cfosr_allocator import Assignment, Orders, Outcome, PickReport
+from cfosr_allocator.ros import convert, names
+from cfosr_allocator.ros.diagnostics import (
+    ERROR,
+    OK,
+    WARN,
+    Input,
+    Trouble,
+    publish_diagnostics,
+    status,
+)
+from cfosr_allocator.ros.parameters import declare
+from cfosr_allocator.ros.runner import run_node
+from cfosr_arms.driver import Driver
+from cfosr_arms.naming import ros_name
+from cfosr_arms.ros.connect import connect_back_end, connect_gripper, under
+from cfosr_arms.ros.convert import joints_from_msg, now_of
+from cfosr_arms.ros.parameters import DriverParameters
+from cfosr_arms.tally import Tally
+from cfosr_arms.watch import Supervision
+
+_TICK = 0.01  # [s] How closely the gripper is timed
+
+
+class DriverNode(Node):
+    """Connects a driver to the line's topics and to one arm."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__("driver", **options)
+        settings = declare(self, DriverParameters)
+        line, arm = settings.read()
+        settings = replace(settings, hardware=settings.hardware or ros_name(line, arm))
+        if line.command_latency == 0:
+            self.get_logger().warning(
+                f"{settings.line} has no command_latency, so assignments will come too late"
+            )
+        self._name, self._joints = arm.name, settings.joints
+        self._worker = ThreadPoolExecutor(1)
+        self._tally = Tally()
+        self._failures = Trouble(self)
+        self._fault = ""
+        self._heard_joints = False
+        limits = Supervision(
+            settings.joint_tolerance, settings.max_lag, settings.gripper_timeout, settings.auto_home
+        )
+        back_end = connect_back_end(self, settings, arm, self._worker)
+        gripper = connect_gripper(self, settings)
+        self._driver = Driver(line, arm, back_end, gripper, limits, self._on_report)
+
+        joint_states = under(settings.hardware, settings.joint_states)
+        self._orders = Input(self, names.ASSIGNMENTS, self._on_orders)
+        self._inputs = (
+            self._orders,
+            Input(self, names.BELT, lambda belt: self._driver.follow(convert.belt_from_msg(belt))),
+            Input(
+                self,
+                names.Topic(joint_states, JointState, qos_profile_sensor_data),
+                self._on_joints,
+            ),
+        )
+        self._states = names.ROBOT_STATES.publisher(self)
+        self.create_timer(_TICK, self._on_tick)
+        self.create_timer(min(line.step, line.timeouts.arm / 4), self._publish_state)
+        publish_diagnostics(self, self._statuses)
+
+    def close(self) -> None:
+        """Drop the plans that wait. A trajectory that is under way runs on, and ends at home."""
+        self._worker.shutdown(cancel_futures=True)
+
+    def _on_orders(self, message: msg.AssignmentArray) -> None:
+        jobs = []
+        for job in message.assignments:
+            if job.arm == self._name:
+                with self._orders.tolerating():
+                    jobs.append(convert.assignment_from_msg(job))
+        if jobs or message.withdrawn:
+            self._driver.obey(Orders(tuple(jobs), tuple(message.withdrawn)), now_of(self))
+
+    def _on_joints(self, message: JointState) -> None:
+        # Others may share the topic. But until our joints appear, say which ones it carries.
+        if self._heard_joints and set(self._joints).isdisjoint(message.name):
+            return
+        self._driver.hear(joints_from_msg(message, self._joints))
+        self._heard_joints = True
+
+    def _on_tick(self) -> None:
+        self._driver.step(now_of(self))
+        if self._driver.fault != self._fault:
+            self._fault = self._driver.fault
+            self.get_logger().info(f"takes no work: {self._fault}" if self._fault else "ready")
+
+    def _on_report(self, job: Assignment, report: PickReport) -> None:
+        self._tally.add(job, report)
+        if report.outcome is Outcome.PICKED:
+            self.get_logger().info(f"picked {job.object.kind} {job.object.id}")
+        elif report.outcome is not Outcome.WITHDRAWN:
+            self._failures.note(f"{report.outcome} {job.object.id}: {report.detail}")
+
+    def _publish_state(self) -> None:
+        now = now_of(self)
+        self._states.publish(convert.arms_to_msg([self._driver.state(now)], now))
+
+    def _statuses(self) -> list[DiagnosticStatus]:
+        level, message = OK, "ready"
+        if self._driver.fault:
+            level, message = ERROR, self._driver.fault
+        elif self._failures.is_recent:
+            level, message = WARN, self._failures.last
+        return [
+            status(level, f"arm {self._name}", message, self._tally.figures()),
+            *(source.status() for source in self._inputs),
+        ]
+
+
+def main() -> int:
+    """Run the node."""
+    return run_node(DriverNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,27 @@
+"""Fixtures for the tests of the driver node."""
+
+import pytest
+from arm_cases import GANTRY
+
+
+@pytest.fixture
+def arm():
+    return GANTRY
+
+
+@pytest.fixture
+def rig(tmp_path, arm):
+    pytest.importorskip("rclpy")
+    pytest.importorskip("cfosr_interfaces.msg")
+    from arm_rig import Rig
+
+    rig = Rig(tmp_path, arm)
+    yield rig
+    rig.close()
+
+
+@pytest.fixture
+def mock(rig):
+    from cfosr_arms.ros.mock_gantry_node import MockGantryNode
+
+    return rig.add(MockGantryNode)
