@@ -10,6 +10,19 @@ from cfosr_allocator.errors import InputError
 
 Key = tuple[str | int, ...]
 
+_MILLIMETRES = (1e-3, "millimetres")
+_DEGREES = (math.pi / 180, "degrees")
+_MISTAKEN_UNITS = {
+    "m": _MILLIMETRES,
+    "m/s": _MILLIMETRES,
+    "m/s^2": _MILLIMETRES,
+    "m^2": (1e-6, "square millimetres"),
+    "kg": (1e-3, "grams"),
+    "s": (1e-3, "milliseconds"),
+    "rad": _DEGREES,
+    "rad/s": _DEGREES,
+}
+
 
 def spell(key: Key) -> str:
     """Spell a path into nested settings, as in ``arms[1].zone``."""
@@ -42,8 +55,9 @@ class Range:
             return
         cause = f"must be from {self.low:g} to {self.high:g} {self.unit}".rstrip()
         cause += f", not {value:g}"
-        if self.unit in ("m", "m/s", "m/s^2") and self.low <= value / 1000 <= self.high:
-            cause += " (is it in millimetres?)"
+        scale, mistaken = _MISTAKEN_UNITS.get(self.unit, (1, ""))
+        if self.low <= value * scale <= self.high:
+            cause += f" (is it in {mistaken}?)"
         raise SettingError(key, cause)
 
 

@@ -6,37 +6,37 @@ and YAML's guesses (``no`` as false, ``1e-3`` as text) never apply.
 
 import dataclasses
 import enum
+import math
+import re
 import types
 import typing
-from collections.abc import Mapping
+import unicodedata
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
 import yaml
 
 from cfosr_allocator.errors import InputError, suggest
-from cfosr_allocator.files.text import read_text, write_atomically
+from cfosr_allocator.files.text import folded, quoted, write_atomically
+from cfosr_allocator.files.yaml_tree import Document
+from cfosr_allocator.kind_names import find_kind
+from cfosr_allocator.objects import Kind
 from cfosr_allocator.settings import Key, SettingError, spell
 
 FORMAT = 1
-MAX_BYTES = 2**20
 
 T = TypeVar("T")
-_Pairs = dict[str, tuple[yaml.Node, yaml.Node]]
+_Pairs = dict[Any, tuple[yaml.Node, yaml.Node]]
+
+_BOOLEANS = {"true": True, "false": False, "yes": True, "no": False, "on": True, "off": False}
+_GAPS = re.compile(r"[\s-]+")
 
 
 def read_settings(path: Path, cls: type[T]) -> T:
     """Read a file as the dataclass ``cls``, or raise InputError."""
-    try:
-        root = yaml.compose(read_text(path, MAX_BYTES), Loader=yaml.SafeLoader)
-    except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise InputError(f"{path}, line {line}: not valid YAML: {error.problem}") from None
-    except yaml.YAMLError as error:
-        raise InputError(f"{path}: not valid YAML: {str(error).splitlines()[0]}") from None
-    if root is None:
-        raise InputError(f"{path}: is empty")
-    settings: T = _Reader(path).read(root, cls, ())
+    document = Document(path)
+    settings: T = _Reader(document).read(document.root, cls, ())
     return settings
 
 
@@ -61,24 +61,30 @@ def plain(value: Any) -> Any:
     return float(value) if isinstance(value, float) else value
 
 
+def _word(text: str) -> str:
+    """Spell a key or a keyword as the code does: ``Max Speed`` is ``max_speed``."""
+    return _GAPS.sub("_", folded(text))
+
+
 class _Reader:
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    def __init__(self, document: Document) -> None:
+        self._document = document
         self._nodes: dict[Key, yaml.Node] = {}
 
     def read(self, node: yaml.Node, wanted: Any, key: Key) -> Any:
         self._nodes[key] = node
         origin, arguments = typing.get_origin(wanted), typing.get_args(wanted)
-        if origin is types.UnionType:
+        if origin in (types.UnionType, typing.Union):
             return None if node.tag.endswith(":null") else self.read(node, arguments[0], key)
+        if node.value == "" and node.tag.endswith(":null"):
+            self._fail(node, key, "has no value; give one, or leave the key out")
         if origin is tuple:
             return self._sequence(node, arguments, key)
-        if origin is Mapping:
+        if origin in (Mapping, dict):
+            pairs = self._pairs(node, key, lambda name: self._scalar(name, arguments[0], key))
             return {
-                self.read(name, arguments[0], (*key, text)): self.read(
-                    item, arguments[1], (*key, text)
-                )
-                for text, (name, item) in self._pairs(node, key).items()
+                name: self.read(item, arguments[1], (*key, str(name)))
+                for name, (_, item) in pairs.items()
             }
         if dataclasses.is_dataclass(wanted):
             return self._settings(node, wanted, key)
@@ -86,9 +92,10 @@ class _Reader:
 
     def _fail(self, node: yaml.Node, key: Key, cause: str) -> NoReturn:
         place = f"{spell(key)}: " if key else ""
-        raise InputError(f"{self._path}, line {node.start_mark.line + 1}: {place}{cause}")
+        self._document.fail_to_read(node.start_mark.line, place + cause)
 
-    def _pairs(self, node: yaml.Node, key: Key) -> _Pairs:
+    def _pairs(self, node: yaml.Node, key: Key, identify: Callable[[yaml.Node], Any]) -> _Pairs:
+        """Return a mapping's nodes, merged ones included, under what each key stands for."""
         if not isinstance(node, yaml.MappingNode):
             self._fail(node, key, "must be a mapping of keys to values")
         own: _Pairs = {}
@@ -96,58 +103,87 @@ class _Reader:
         for name, value in node.value:
             if name.tag.endswith(":merge"):
                 for source in value.value if isinstance(value, yaml.SequenceNode) else [value]:
-                    merged = self._pairs(source, key) | merged
-            elif (text := self._scalar(name, str, key)) in own:
-                self._fail(name, key, f"'{text}' is given twice")
+                    merged = self._pairs(source, key, identify) | merged
+            elif (meaning := identify(name)) in own:
+                self._fail(name, key, f"{quoted(str(meaning))} is given twice")
             else:
-                own[text] = name, value
+                own[meaning] = name, value
         return merged | own
 
     def _settings(self, node: yaml.Node, cls: Any, key: Key) -> Any:
-        pairs = self._pairs(node, key)
+        pairs = self._pairs(node, key, lambda name: _word(self._scalar(name, str, key)))
         if not key and "format" in pairs:
-            version = pairs.pop("format")[1]
-            if self._scalar(version, int, ("format",)) != FORMAT:
-                self._fail(
-                    version, ("format",), f"this release reads {FORMAT}, not {version.value}"
-                )
+            self._check_format(pairs.pop("format")[1])
         hints = typing.get_type_hints(cls)
         for text, (name, _) in pairs.items():
             if text not in hints:
                 known = [*hints] if key else [*hints, "format"]
-                self._fail(name, key, f"unknown key '{text}'; {suggest(text, known)}")
+                self._fail(name, key, f"unknown key {quoted(name.value)}; {suggest(text, known)}")
+        values = {
+            text: self.read(item, hints[text], (*key, text)) for text, (_, item) in pairs.items()
+        }
         for field in dataclasses.fields(cls):
             required = field.default is field.default_factory is dataclasses.MISSING
             if required and field.name not in pairs:
                 self._fail(node, key, f"'{field.name}' is missing")
-        values = {
-            text: self.read(item, hints[text], (*key, text)) for text, (_, item) in pairs.items()
-        }
+        return self._build(node, cls, key, values)
+
+    def _check_format(self, node: yaml.Node) -> None:
+        version = self._scalar(node, int, ("format",))
+        if version != FORMAT:
+            advice = "; upgrade CFoSR" if version > FORMAT else ""
+            self._fail(node, ("format",), f"this release reads {FORMAT}, not {version}{advice}")
+
+    def _build(self, node: yaml.Node, cls: Any, key: Key, values: dict[str, Any]) -> Any:
         try:
             return cls(**values)
         except SettingError as error:
+            # Text keeps its letter case, since it may be a name. If refused, it may be a keyword.
+            name = str(error.key[0]) if error.key else ""
+            text: Any = values.get(name)
+            if type(text) is str and folded(text) not in (text, ""):
+                return self._build(node, cls, key, values | {name: folded(text)})
             place = (*key, *error.key)
-            self._fail(self._nodes.get(place, node), place, error.cause)
+            cause = f"{spell(place)}: {error.cause}" if place else error.cause
+            self._document.fail(self._nodes.get(place, node).start_mark.line, cause)
 
     def _sequence(self, node: yaml.Node, wanted: tuple[Any, ...], key: Key) -> tuple[Any, ...]:
         if not isinstance(node, yaml.SequenceNode):
             self._fail(node, key, "must be a list")
-        if wanted[-1] is not ... and len(node.value) != len(wanted):
+        if wanted[-1] is ...:
+            wanted = wanted[:1] * len(node.value)
+        if len(node.value) != len(wanted):
             self._fail(node, key, f"must have {len(wanted)} values, not {len(node.value)}")
-        return tuple(self.read(item, wanted[0], (*key, i)) for i, item in enumerate(node.value))
+        return tuple(self.read(item, wanted[i], (*key, i)) for i, item in enumerate(node.value))
 
     def _scalar(self, node: yaml.Node, wanted: Any, key: Key) -> Any:
         if not isinstance(node, yaml.ScalarNode):
             self._fail(node, key, "must be a single value")
-        text = node.value.strip()
-        if wanted is bool or issubclass(wanted, enum.Enum):
-            choices = (
-                {"true": True, "false": False} if wanted is bool else {c.value: c for c in wanted}
-            )
-            if text.lower() not in choices:
-                self._fail(node, key, f"unknown value '{text}'; {suggest(text, choices)}")
-            return choices[text.lower()]
+        text = unicodedata.normalize("NFC", node.value.strip())
         try:
-            return wanted(text)
-        except ValueError:
-            self._fail(node, key, f"must be a {'whole ' * (wanted is int)}number, not '{text}'")
+            if wanted is bool or issubclass(wanted, enum.Enum):
+                return _choice(text, wanted)
+            return _number(text, wanted) if wanted in (int, float) else wanted(text)
+        except InputError as error:
+            self._fail(node, key, str(error))
+
+
+def _choice(text: str, wanted: Any) -> Any:
+    choices = _BOOLEANS if wanted is bool else {_word(str(c.value)): c for c in wanted}
+    choice = find_kind(text) if wanted is Kind else choices.get(_word(text))
+    if choice is None:
+        raise InputError(f"unknown value {quoted(text)}; {suggest(text, choices)}")
+    return choice
+
+
+def _number(text: str, wanted: type[int | float]) -> float:
+    try:
+        value = float(folded(text))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value) or (wanted is int and not value.is_integer()):
+        advice = "; leave the unit out, and give SI" if re.match(r"[-\d.]+ ?[a-z]", text) else ""
+        raise InputError(
+            f"must be a {'whole ' * (wanted is int)}number, not {quoted(text)}{advice}"
+        )
+    return wanted(value)

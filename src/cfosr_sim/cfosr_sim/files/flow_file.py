@@ -1,43 +1,91 @@
-"""Flow files."""
+"""Flow files. How a file was understood is logged at INFO, which `cfosr check` shows."""
 
-import csv
-import io
+import logging
+from collections.abc import Iterable
 from pathlib import Path
 
-from cfosr_allocator import InputError, Kind, Line
-from cfosr_allocator.files.text import read_text, write_atomically
+from cfosr_allocator import InputError, Line
+from cfosr_allocator.files.text import quoted
+from cfosr_sim.files.flow_cells import Cells, read_id
+from cfosr_sim.files.flow_header import Table, open_table, usual_title
+from cfosr_sim.files.flow_rows import aligned_rows
+from cfosr_sim.files.tables import write_csv
+from cfosr_sim.files.timestamps import Form
 from cfosr_sim.flow import Flow, FlowObject
 
-COLUMNS = ("id", "time_s", "y_m", "kind", "mass_kg", "area_m2", "length_m", "yaw_rad")
+COLUMNS = tuple(map(usual_title, ("id", "time", "y", "kind", "mass", "area", "length", "yaw")))
+
+_LEAD_WITHOUT_LINE = 10.0  # [s]
+
+_log = logging.getLogger(__name__)
 
 
 def read_flow(path: str | Path, line: Line | None = None) -> Flow:
-    """Read a flow file, or raise InputError. Given a line, check that the objects fit its belt."""
-    objects: list[FlowObject] = []
-    rows = csv.DictReader(io.StringIO(read_text(Path(path), 2**28)))
-    for row in rows:
-        try:
-            sizes = (
-                float(row.get(key) or 0) for key in ("yaw_rad", "mass_kg", "area_m2", "length_m")
-            )
-            key = row.get("id") or str(len(objects) + 1)
-            item = FlowObject(
-                key, Kind(row["kind"]), float(row["time_s"]), float(row["y_m"]), *sizes
-            )
-        except (KeyError, TypeError, ValueError) as error:
-            raise InputError(f"{path}, line {rows.line_num}: {error}") from None
-        if line and not 0 <= item.y <= line.belt.width:
-            raise InputError(f"{path}, line {rows.line_num}: y = {item.y:g} is off the belt")
-        objects.append(item)
+    """Read a CSV or .xlsx flow file into objects in order of time, or raise InputError.
+
+    Given a line, the objects must fit its belt, and timestamps start late enough for its camera.
+    """
+    table = open_table(Path(path))
+    cells = Cells(table, line.belt.width if line else None)
+    records = []
+    untitled = {position for position, title in enumerate(table.header.cells) if not title}
+    filled_untitled: set[int] = set()
+    for row in aligned_rows(table):
+        records.append(cells.read(row))
+        beyond = range(len(table.header.cells), len(row.cells))
+        filled_untitled.update(at for at in (*untitled, *beyond) if row.cells[at])
+    if not records:
+        raise table.sheet.error(table.header.number, "the header has no objects below it")
+    cells.finish()
+
+    lead = line.step - line.belt.detect_at / line.belt.speed if line else _LEAD_WITHOUT_LINE
+    times = cells.times.on_flow_clock(lead)
+    objects = []
+    for rank, index in enumerate(sorted(range(len(times)), key=times.__getitem__), 1):
+        name, kind, *measures = records[index]
+        objects.append(FlowObject(name or str(rank), kind, times[index], *measures))
+    _log_reading(table, cells, filled_untitled)
     return Flow(tuple(objects))
 
 
 def write_flow(flow: Flow, path: str | Path) -> None:
-    """Write a flow file that reads back exactly."""
-    with write_atomically(Path(path)) as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(COLUMNS)
-        writer.writerows(
-            (o.id, o.time, o.y, o.kind, o.mass or "", o.area or "", o.length or "", o.yaw)
-            for o in flow.objects
-        )
+    """Write a flow's objects as CSV that reads back exactly. A belt's motion is not written."""
+    if Path(path).suffix.lower() in (".xlsx", ".xls"):
+        raise InputError(f"{path}: flows are written as CSV, which Excel opens; name it .csv")
+    rows = (
+        (_id_cell(o.id), o.time, o.y, o.kind, o.mass or "", o.area or "", o.length or "", o.yaw)
+        for o in flow.objects
+    )
+    write_csv(Path(path), COLUMNS, rows)
+
+
+def _id_cell(name: str) -> str:
+    if not name or name[-1].isspace() or not name.isprintable():
+        raise InputError(f"the id {quoted(name)} is empty or has an invisible character")
+    return name if read_id(name.strip()) == name else f"'{name}"
+
+
+def _log_reading(table: Table, cells: Cells, filled_untitled: Iterable[int]) -> None:
+    title = ", under a title" if table.above else ""
+    _log.info(
+        "Read as %s, with the header in row %d%s", table.sheet.form, table.header.number, title
+    )
+    columns = dict(table.columns)
+    if cells.times.form in (Form.SECONDS, Form.UNIX):
+        columns.pop("date", None)
+    taken = [
+        f"{column.title} as {field}{f' in {column.unit.name}' if column.unit else ''}"
+        for field, column in columns.items()
+        if column.title != quoted(usual_title(field))
+    ]
+    if taken:
+        _log.info("Took %s", ", ".join(taken))
+    used = {column.position for column in columns.values()}
+    ignored = [
+        quoted(title) for at, title in enumerate(table.header.cells) if title and at not in used
+    ]
+    ignored += [f"number {position + 1} (no title)" for position in sorted(filled_untitled)]
+    if ignored:
+        _log.info("Ignored columns: %s", ", ".join(ignored))
+    if cells.times.origin:
+        _log.info("Time 0 is %s", cells.times.origin)

@@ -1,6 +1,7 @@
 """Writes CSV and JSON for other programs to read."""
 
 import csv
+import io
 import json
 import re
 from collections.abc import Iterable, Sequence
@@ -9,15 +10,22 @@ from typing import Any
 
 from cfosr_allocator.files.text import write_atomically
 
-_FORMULA = re.compile(r"[=@\t\r]|[+-](?!\d*\.?\d+([eE][+-]?\d+)?$)")
+_FORMULA = re.compile(r"[\t\r]|\s*[=@＝＠＋－]|\s*[+-](?!\d*\.?\d+([eE][+-]?\d+)?\Z)")
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Write a table. Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    """Write a table. Text that a spreadsheet would run as a formula gets an apostrophe in front.
+
+    Excel takes a file for UTF-8 only if it has a byte-order mark, which trips many other programs.
+    So there is one only where the table is not all ASCII.
+    """
+    table = io.StringIO()
+    writer = csv.writer(table, lineterminator="\n")
+    writer.writerow(map(_inert, header))
+    writer.writerows(map(_inert, row) for row in rows)
+    text = table.getvalue()
     with write_atomically(path) as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(map(_inert, header))
-        writer.writerows(map(_inert, row) for row in rows)
+        file.write(text if text.isascii() else f"\ufeff{text}")
 
 
 def write_json(path: Path, document: Any) -> None:

@@ -1,0 +1,172 @@
+"""Finds the header of a flow file, and works out what each column holds."""
+
+import difflib
+import itertools
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from cfosr_allocator import InputError
+from cfosr_allocator.files.text import folded, quoted
+from cfosr_sim.files import quantities
+from cfosr_sim.files.quantities import Unit
+from cfosr_sim.files.sheets import Row, Sheet, open_sheets
+
+MAX_TITLE_ROWS = 50
+REQUIRED = ("time", "y", "kind")
+
+UNITS: Mapping[str, Mapping[str, Unit]] = {
+    "id": {},
+    "time": quantities.TIME,
+    "y": quantities.LENGTH,
+    "kind": {},
+    "mass": quantities.MASS,
+    "area": quantities.AREA,
+    "length": quantities.LENGTH,
+    "yaw": quantities.ANGLE,
+    "date": {},
+}
+_TIMESTAMPS = "timestamp stamp datetime unixtime epoch 时间戳 日期时间"
+# Where a file has two names for a field, the field's own name wins, and then the earlier group.
+_OTHER_NAMES = {
+    "id": ("objectid uid 编号 编码", "no 序号"),
+    "time": ("arrivaltime 时间 时刻 到达时间 检测时间 時間", _TIMESTAMPS, "t"),
+    "y": ("yposition positiony ypos y坐标 坐标y y位置 横向位置 横向坐标",),
+    "kind": ("type class category 类别 种类 类型 异物类别 异物种类 异物类型 類別", "label"),
+    "mass": ("weight 质量 重量 質量",),
+    "area": ("面积 面積",),
+    "length": ("长度 長度",),
+    "yaw": ("yawangle 偏航角", "angle heading orientation rotation theta 角度 转角 姿态角 方向角"),
+    "date": ("日期",),
+}
+_PUNCTUATION = re.compile(r"[\s_\-()\[\]【】/^,.:*#]+")
+
+
+class Column(NamedTuple):
+    """A column that holds one of the fields in UNITS. ``unit`` is None if its title has none."""
+
+    field: str
+    unit: Unit | None
+    rank: int
+    is_timestamp: bool
+    position: int = 0
+    title: str = ""
+
+
+_MEANINGS = {
+    name + spelling: Column(field, unit, rank, name in _TIMESTAMPS.split())
+    for field, units in UNITS.items()
+    for rank, names in enumerate((field, *_OTHER_NAMES[field]))
+    for name in names.split()
+    for spelling, unit in [("", None), *units.items(), *((f"in{s}", u) for s, u in units.items())]
+}
+
+
+class Table(NamedTuple):
+    """A sheet's columns by field, and its rows from the header down. ``body`` is read once."""
+
+    sheet: Sheet
+    above: Sequence[Row]
+    header: Row
+    body: Iterator[Row]
+    columns: Mapping[str, Column]
+
+
+def usual_title(field: str) -> str:
+    """Return the title that we write for a field, such as ``mass_kg``."""
+    return "_".join([field, *itertools.islice(UNITS[field], 1)])
+
+
+def open_table(path: Path) -> Table:
+    """Find the table of objects in a file, or raise InputError."""
+    found = [(sheet, top) for sheet in open_sheets(path) if (top := _down_to_header(sheet))]
+    if not found:
+        cause = f"has no header in its first {MAX_TITLE_ROWS} rows"
+        advice = f"a flow needs the columns {', '.join(map(usual_title, REQUIRED))}"
+        raise InputError(f"{path}: {cause}; {advice}")
+    whole = [sheet.form for sheet, top in found if _is_whole(top[-1]) and not sheet.separator]
+    if len(whole) > 1:
+        raise InputError(f"{path}: {' and '.join(whole[:2])} both hold a flow; hide or move one")
+    sheet, top = max(found, key=lambda entry: _likeness(entry[1][-1]))
+    body = itertools.islice(sheet.rows(), len(top), None)
+    return Table(sheet, top[:-1], top[-1], body, _columns(sheet, top[-1]))
+
+
+def _down_to_header(sheet: Sheet) -> list[Row]:
+    """Return the rows down to the first whole header, or else to the most likely one."""
+    top = []
+    try:
+        for row in itertools.islice(sheet.rows(), MAX_TITLE_ROWS):
+            top.append(row)
+            if _is_whole(row):
+                return top
+    except InputError:
+        if not (top and sheet.separator):  # With the wrong separator, a good file may not split
+            raise
+    best = max(top, key=_likeness, default=None)
+    return top[: top.index(best) + 1] if best and len(_fields(best)) >= 2 else []
+
+
+def _letters(title: str) -> str:
+    return _PUNCTUATION.sub("", folded(title))
+
+
+def _meaning(title: str) -> Column | None:
+    return _MEANINGS.get(_letters(title))
+
+
+def _fields(row: Row) -> set[str]:
+    return {column.field for column in map(_meaning, row.cells) if column}
+
+
+def _is_whole(row: Row) -> bool:
+    return _fields(row).issuperset(REQUIRED)
+
+
+def _likeness(row: Row) -> int:
+    return len(_fields(row)) + len(UNITS) * _is_whole(row)
+
+
+def _columns(sheet: Sheet, header: Row) -> dict[str, Column]:
+    known = [
+        column._replace(position=position, title=quoted(title))
+        for position, title in enumerate(header.cells)
+        if (column := _meaning(title))
+    ]
+    columns: dict[str, Column] = {}
+    for column in sorted(known, key=lambda column: column.rank):
+        first = columns.setdefault(column.field, column)
+        if first is not column and first.rank == column.rank:
+            cause = f"gives the {column.field} again, after {first.title}; delete or rename one"
+            raise sheet.error(header.number, cause, column.title)
+    absent = [field for field in UNITS if field not in columns and field != "date"]
+    for title in header.cells:
+        if not _meaning(title) and (cause := _near_miss(title, absent)):
+            raise sheet.error(header.number, f"{cause}, or else rename it", quoted(title))
+    for field in absent:
+        if field in REQUIRED:
+            raise sheet.error(
+                header.number, f"the header has no column {usual_title(field)}; add it"
+            )
+    return columns
+
+
+def _near_miss(title: str, absent: Sequence[str]) -> str:
+    """Say how an unknown title resembles a column that the file lacks, or return ""."""
+    letters = _letters(title)
+    start = _meaning(_PUNCTUATION.split(folded(title))[0])
+    for field in absent:
+        units = list(dict.fromkeys(unit.name for unit in UNITS[field].values()))
+        if start and start.field == field and units:
+            return f"has no unit that is known; write {field}_ and one of {', '.join(units)}"
+        for name in (field, *(f"{field}_{unit}" for unit in units)):
+            alike = difflib.SequenceMatcher(None, letters, _letters(name)).ratio() >= 0.8
+            if alike or sorted(letters) == sorted(_letters(name)):
+                return f"looks misspelt; write '{_closest(title, field, units)}' if you meant that"
+    return ""
+
+
+def _closest(title: str, field: str, units: Sequence[str]) -> str:
+    names = [field, *(f"{field}_{unit}" for unit in units)]
+    return difflib.get_close_matches(folded(title), names, n=1, cutoff=0)[0]
