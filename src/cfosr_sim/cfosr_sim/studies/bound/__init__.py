@@ -1,0 +1,37 @@
+"""An upper bound on the score, which tells a poor policy from too few arms."""
+
+import itertools
+import math
+
+import numpy as np
+
+from cfosr_allocator import Line
+from cfosr_sim.cargo import Cargo
+from cfosr_sim.flow import Flow
+from cfosr_sim.studies.bound.prices import Piece, most_worth
+from cfosr_sim.studies.runner import Runner
+
+__all__ = ["upper_bound"]
+
+PIECE_OBJECTS = 1000
+"""A longer flow is bounded in pieces, each with the arms to itself, so that memory stays level."""
+
+
+def upper_bound(line: Line, flow: Flow, runner: Runner | None = None) -> float:
+    """Return a score that no schedule exceeds, even one that knows the whole flow in advance.
+
+    If a recorded belt changes speed, the arms' travel along it is taken to cost nothing. The bound
+    then still holds, but is looser.
+    """
+    objects = Cargo(line, flow.placed_on(line)).objects
+    if not objects:
+        return 0.0
+    weights, count = line.weights, len(objects)
+    income = np.array([line.income(item) for item in objects])
+    worth = weights.tir * income / income.sum() + weights.tcsr / count
+    worth /= weights.tir + weights.tcsr
+
+    cuts = np.linspace(0, count, math.ceil(count / PIECE_OBJECTS) + 1, dtype=int)
+    belt = flow.belt_on(line)
+    pieces = [Piece(line, belt, objects[a:b], worth[a:b]) for a, b in itertools.pairwise(cuts)]
+    return min(math.fsum((runner or Runner()).map(most_worth, pieces, "Bound", slow=True)), 1.0)

@@ -1,0 +1,135 @@
+"""Lists the picks that an arm could make, on a time grid, erring always in the arm's favour.
+
+A pick that departs anywhere in a cell of the grid is listed with the earliest time at which any
+such pick could leave the arm free. So every legal schedule is a chain of listed picks.
+"""
+
+import abc
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cfosr_allocator import Arm, ForeignObject, Line
+from cfosr_allocator.state import Flags, Floats
+from cfosr_allocator.timing import TIMINGS
+from cfosr_sim.belt import BeltMotion
+
+Indices = NDArray[np.intp]
+
+_SLACK = 1e-4  # [m] What an arm forgives at the ends of its zone
+_DUST = 1e-6  # [s]
+_CRAWL = 1e-9  # [m/s]
+
+
+class Picks(NamedTuple):
+    """Each pick's object, the cell in which it departs, and the cell in which the arm is free."""
+
+    task: Indices
+    depart: Indices
+    free: Indices
+
+
+class Chances(abc.ABC):
+    """When one arm could leave for each object that it can take.
+
+    Attributes:
+        first: For each object, the earliest departure that is of use.
+        last: A time after which no departure is legal.
+        quickest: How long the pick would take if the object lay still, level with home.
+
+    """
+
+    first: Floats
+    last: Floats
+
+    def __init__(self, line: Line, arm: Arm, objects: Sequence[ForeignObject]) -> None:
+        self._arm = arm
+        self._timing = TIMINGS[line.timing]
+        self._tasks = np.flatnonzero([arm.can_take(item) for item in objects])
+        table = np.array([(item.travel, item.y, item.yaw) for item in objects]).reshape(-1, 3)
+        self._travel, self._y, self._yaw = table[self._tasks].T.copy()
+        home = arm.home[0]
+        self._still = self._timing.motion(arm, home, self._y, self._yaw, _CRAWL, meet_from=home)
+        self.quickest: Floats = self._still.duration
+
+    def picks(self, cell: float, *, fair: bool = False) -> Picks:
+        """List the picks on a grid. ``fair`` rounds to the nearest cell, so it bounds nothing."""
+        low = np.floor(self.first / cell).astype(np.intp)
+        counts = np.where(self.first <= self.last, self.last // cell + 1 - low, 0).astype(np.intp)
+        own = np.repeat(np.arange(len(counts)), counts)
+        depart = np.arange(len(own)) + (low - (counts.cumsum() - counts))[own]
+        free_at, legal = self._at_best(own, np.maximum(depart * cell, self.first[own]), cell)
+        free = np.floor((free_at - _DUST) / cell + fair / 2).astype(np.intp)
+        # Of no use if a later departure for the same object frees the arm as soon.
+        legal[:-1] &= ~(legal[1:] & (own[1:] == own[:-1]) & (free[1:] <= free[:-1]))
+        return Picks(self._tasks[own[legal]], depart[legal], free[legal])
+
+    @abc.abstractmethod
+    def _at_best(self, own: Indices, depart: Floats, cell: float) -> tuple[Floats, Flags]:
+        """Return how soon an arm that leaves in a cell may be free, and if it may succeed."""
+
+
+class SteadyChances(Chances):
+    """On a belt at one speed, with the line's timing in full."""
+
+    def __init__(
+        self, line: Line, arm: Arm, objects: Sequence[ForeignObject], belt: BeltMotion
+    ) -> None:
+        super().__init__(line, arm, objects)
+        self._speed = speed = belt.at(0.0).speed
+        self._leaving_sooner_is_better = line.timing == "trapezoid"
+        self._at_zero = belt.time_at(0.0) + self._travel / speed
+        seen = line.belt.detect_at + speed * line.command_latency
+        self.first = self._at_zero + self._first_useful_x(seen) / speed
+        self.last = self._at_zero + (arm.zone[1] + _SLACK) / speed
+
+    def _first_useful_x(self, seen: float) -> Floats:
+        """Return where each object is when leaving any sooner would only mean a longer wait."""
+        arm, lead = self._arm, 0.25 * self._speed
+        x = np.full(len(self._y), max(min(arm.zone[0], arm.home[0]), seen))
+        while True:
+            x_meet = self._timing.motion(arm, x, self._y, self._yaw, self._speed).x_meet
+            late = (x_meet > arm.zone[0] + 1e-9) & (x > seen)
+            if not late.any():
+                return x
+            x[late] = np.maximum(x[late] - lead, seen)
+            lead *= 1.25
+
+    def _at_best(self, own: Indices, depart: Floats, cell: float) -> tuple[Floats, Flags]:
+        arm, speed, at_zero = self._arm, self._speed, self._at_zero[own]
+        x = best_x = (depart - at_zero) * speed
+        if not self._leaving_sooner_is_better:  # `paper` moves are shortest for an object at home
+            best_x = np.clip(arm.home[0], x, x + cell * speed)
+        motion = self._timing.motion(arm, best_x, self._y[own], self._yaw[own], speed)
+        x_end = np.maximum(x + speed * motion.out, arm.zone[0]) + speed * motion.contact
+        return at_zero + x_end / speed + motion.back, x_end <= arm.zone[1] + _SLACK
+
+
+class UnsteadyChances(Chances):
+    """On a belt that changes speed. Travel along the belt is free, which holds at any speed."""
+
+    def __init__(
+        self, line: Line, arm: Arm, objects: Sequence[ForeignObject], belt: BeltMotion
+    ) -> None:
+        super().__init__(line, arm, objects)
+
+        def time_at(x: float) -> Floats:
+            return np.array([belt.time_at(travel + x) for travel in self._travel.tolist()])
+
+        reach = line.grip_tolerance + _SLACK
+        seen = time_at(line.belt.detect_at - _SLACK) + line.command_latency
+        self.first = np.maximum(time_at(arm.zone[0] - reach) - self._still.out, seen)
+        self.last = time_at(arm.zone[1] + reach) - self._still.out - self._still.contact
+
+    def _at_best(self, own: Indices, depart: Floats, cell: float) -> tuple[Floats, Flags]:  # noqa: ARG002
+        return depart + self.quickest[own], np.ones(len(own), dtype=bool)
+
+
+def chances_of(line: Line, objects: Sequence[ForeignObject], belt: BeltMotion) -> list[Chances]:
+    """Return the chances of each arm that can follow the belt."""
+    if not belt.is_constant:
+        return [UnsteadyChances(line, arm, objects, belt) for arm in line.arms]
+    able = [arm for arm in line.arms if arm.max_speed > belt.at(0.0).speed]
+    return [SteadyChances(line, arm, objects, belt) for arm in able]

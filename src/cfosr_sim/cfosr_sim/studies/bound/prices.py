@@ -1,0 +1,91 @@
+"""Bounds what the arms can remove by putting a price on each object (Lagrangian relaxation).
+
+Let every arm pick what it likes, paying an object's price each time. Whatever the prices, their
+sum plus the arms' best profits is at least what any legal schedule removes. So the prices are
+searched for on quick, coarse grids, and only the last step needs to round with care.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from cfosr_allocator import ForeignObject, Line
+from cfosr_allocator.state import Floats
+from cfosr_sim.belt import BeltMotion
+from cfosr_sim.studies.bound.network import Network
+from cfosr_sim.studies.bound.picks import Chances, chances_of
+
+
+class Piece(NamedTuple):
+    """Objects of a flow, with what each adds to the score."""
+
+    line: Line
+    belt: BeltMotion
+    objects: Sequence[ForeignObject]
+    worth: Floats
+
+
+class _Stage(NamedTuple):
+    """Subgradient steps on one grid, shrinking from ``first`` to ``last`` of the mean worth."""
+
+    cells_per_pick: int
+    steps: int
+    first: float
+    last: float
+
+
+_STAGES = (_Stage(40, 200, 0.2, 0.01), _Stage(80, 300, 0.03, 0.005), _Stage(320, 250, 0.01, 0.001))
+_LAST_CELLS_PER_PICK = 1280
+_MAX_PICKS_PER_CELL = 8000  # Times the cells per pick: keeps long, slow zones within memory
+_LAST_MAX_PICKS = 1_500_000
+_MOMENTUM = 0.85
+
+
+def most_worth(piece: Piece) -> float:
+    """Return a worth that the picked objects cannot exceed."""
+    arms = chances_of(piece.line, piece.objects, piece.belt)
+    if not any(len(arm.quickest) for arm in arms):
+        return 0.0
+    worth = piece.worth
+    prices, in_reach = worth / 2, np.zeros(len(worth), dtype=bool)
+    for stage in _STAGES:
+        cell = _cell(arms, stage.cells_per_pick, stage.cells_per_pick * _MAX_PICKS_PER_CELL)
+        picks = [arm.picks(cell, fair=True) for arm in arms]
+        prices = _descend(Network(picks, len(worth)), worth, prices, stage)
+    for own in picks:
+        in_reach[own.task] = True
+    priced = float(prices[in_reach].sum()) + _profits(piece, (worth - prices) * in_reach)
+    return min(priced, float(worth[in_reach].sum()))
+
+
+def _cell(arms: Sequence[Chances], cells_per_pick: int, max_picks: int) -> float:
+    """Return the grid's step: a share of a typical pick, unless that lists too many picks."""
+    typical = np.median(np.concatenate([arm.quickest for arm in arms]))
+    windows = sum(np.maximum(arm.last - arm.first, 0).sum() for arm in arms)
+    return float(max(typical / cells_per_pick, windows / max_picks, 1e-5))
+
+
+def _descend(network: Network, worth: Floats, prices: Floats, stage: _Stage) -> Floats:
+    """Raise the price of what is taken twice and lower that of what is left; average the end."""
+    demand, total = np.zeros_like(prices), np.zeros_like(prices)
+    sizes = np.geomspace(stage.first, stage.last, stage.steps) * worth.mean()
+    averaged = stage.steps // 3
+    for step, size in enumerate(sizes):
+        taken = network.best_chains(worth - prices)[1]
+        demand += (1 - _MOMENTUM) * (taken - 1 - demand)
+        prices = np.clip(prices + size * demand, 0, worth)
+        if step >= stage.steps - averaged:
+            total += prices
+    return total / averaged
+
+
+def _profits(piece: Piece, gain: Floats) -> float:
+    """Return the sum of the arms' best profits, on a fine grid that is rounded in their favour."""
+    wanted = np.flatnonzero(gain > 0)
+    profits = 0.0
+    for arm in chances_of(piece.line, [piece.objects[task] for task in wanted], piece.belt):
+        if len(arm.quickest):
+            picks = arm.picks(_cell([arm], _LAST_CELLS_PER_PICK, _LAST_MAX_PICKS))
+            profits += Network([picks], len(wanted)).best_chains(gain[wanted])[0]
+    return profits
