@@ -1,7 +1,7 @@
 """Turns options and a graph into a launch description."""
 
 import argparse
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 from launch.substitutions import LaunchConfiguration
@@ -29,6 +29,13 @@ def values(options: Sequence[Option], context: LaunchContext) -> argparse.Namesp
     return argparse.Namespace(**given)
 
 
+def typed(parameters: Mapping[str, object]) -> dict[str, ParameterValue]:
+    """Fix each parameter's type, which launch would otherwise guess from its text."""
+    return {
+        name: ParameterValue(value, value_type=type(value)) for name, value in parameters.items()
+    }
+
+
 def until_one_ends(
     options: Sequence[Option], graph: Callable[[argparse.Namespace], list[NodeSpec]]
 ) -> LaunchDescription:
@@ -40,12 +47,7 @@ def until_one_ends(
                 package=spec.package,
                 executable=spec.executable,
                 namespace=spec.namespace,
-                parameters=[
-                    {
-                        name: ParameterValue(value, value_type=type(value))
-                        for name, value in spec.parameters.items()
-                    }
-                ],
+                parameters=[typed(spec.parameters)],
                 output="screen",
                 on_exit=Shutdown(reason=f"the {spec.executable} ended"),
             )
