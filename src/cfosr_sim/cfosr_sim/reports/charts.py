@@ -7,8 +7,7 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
-import matplotlib as mpl
-import matplotlib.style
+from matplotlib import rcsetup, style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, LogFormatterMathtext, StrMethodFormatter
@@ -23,7 +22,7 @@ _STYLE: dict[str, Any] = {
     "axes.edgecolor": "#7b8594",
     "axes.grid": True,
     "axes.labelcolor": INK,
-    "axes.prop_cycle": mpl.rcsetup.cycler(color=SERIES),
+    "axes.prop_cycle": rcsetup.cycler(color=SERIES),
     "axes.spines.right": False,
     "axes.spines.top": False,
     "axes.titlelocation": "left",
@@ -55,7 +54,7 @@ def chart(draw: Callable[[Figure], object], caption: str, height: float = 3.4) -
     A user's own matplotlibrc has no effect. Text is never read as mathtext: write k₁ and ±.
     """
     svg = io.StringIO()
-    with _SETTINGS_LOCK, mpl.style.context(["default", _STYLE]), warnings.catch_warnings():
+    with _SETTINGS_LOCK, style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         figure = Figure(figsize=(WIDTH, height))
         draw(figure)

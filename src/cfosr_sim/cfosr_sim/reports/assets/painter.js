@@ -29,6 +29,11 @@ function drawRing(pen, [x, y], radius, colour, width) {
   pen.stroke();
 }
 
+function drawFrame(pen, [x, y], reach, colour) {
+  Object.assign(pen, { strokeStyle: colour, lineWidth: 2 });
+  pen.strokeRect(x - reach, y - reach, 2 * reach, 2 * reach);
+}
+
 function drawCross(pen, [x, y], colour) {
   for (const [shade, width] of [["#fff", 5], [colour, 3]]) {
     for (const side of [-5, 5]) strokePath(pen, shade, width, [x - 5, y - side], [x + 5, y + side]);
@@ -72,7 +77,7 @@ function drawSymbol(canvas, colours) {
   pen.fillRect(0, 0, 22, 22);
   const sample = { kind, travel: 0, yaw: 0.5, mass: 10, area: 0.03, length: 0.26 };
   if (kind === "failed") drawCross(pen, centre, colours.failed);
-  else if (kind === "missed") drawRing(pen, centre, 7, colours.missed, 2);
+  else if (kind === "missed") drawFrame(pen, centre, 6, colours.missed);
   else drawObject(pen, sample, centre, 60);
 }
 
@@ -136,7 +141,7 @@ class Painter {
     const { pen, layout, scene } = this;
     for (const { colour, zone, home: [x, y] } of scene.arms) {
       const sharing = scene.arms.filter((arm) => arm.zone[0] < zone[1] && zone[0] < arm.zone[1]);
-      this.box(colour, 0.3 / sharing.length, zone, [0, scene.width]);
+      this.box(colour, Math.max(0.3 / sharing.length, 0.03), zone, [0, scene.width]);
       this.box(colour, 0.35, [x - BIN / 2, x + BIN / 2], [y - BIN / 2, y + BIN / 2]);
     }
     for (const { arm, text, left, above, line } of layout.names) {
@@ -154,7 +159,7 @@ class Painter {
 
   ruler(first, last) {
     const { pen, layout } = this;
-    const step = [0.5, 1, 2, 5, 10, 20, 50].find((metres) => metres * layout.scale >= 50) ?? 100;
+    const step = [0.5, 1, 2, 5, 10, 20, 50].find((metres) => metres * layout.scale >= 60) ?? 100;
     const end = Math.min(last, this.scene.view[1]) - 18 / layout.scale;
     for (let x = Math.ceil((first + 16 / layout.scale) / step) * step; x < end; x += step) {
       const [across] = layout.pixel([x, 0]);
@@ -169,7 +174,7 @@ class Painter {
       const centre = layout.pixel([object.x, object.y]);
       drawObject(pen, object, centre, layout.scale);
       if (object.missed && object.x > scene.lineEnd) {
-        drawRing(pen, centre, radiusOf(object, layout.scale) + 3, scene.colours.missed, 2);
+        drawFrame(pen, centre, radiusOf(object, layout.scale) + 3, scene.colours.missed);
       }
     }
   }

@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Sequence
 
 from cfosr_allocator import Line
+from cfosr_sim.disturb import CALM
 from cfosr_sim.reports.blocks import Block, Bullets, Headline, Section
 from cfosr_sim.reports.page import Page
 from cfosr_sim.reports.run import plots, tables
@@ -37,9 +38,11 @@ def run_page(result: Result, sections: Sequence[Section] = ()) -> Page:
 def _lead(result: Result) -> str:
     line, belt = result.line, result.belt
     speed = f"at {belt.stretches[0].speed:.3g} m/s" if belt.is_constant else "of varying speed"
+    calm = result.disturbances == CALM.name
     return (
         f"A simulated run of {duration(max(result.end - result.start, 0))}, with "
-        f"{counted(len(line.arms), 'arm')} under the policy {result.policy}, on a belt {speed}."
+        f"{counted(len(line.arms), 'arm')} under the policy {result.policy}, on a belt {speed}. "
+        + ("No disturbances." if calm else f"Disturbances: {result.disturbances}.")
     )
 
 
@@ -66,7 +69,8 @@ def _caveats(run: Run) -> list[str]:
         pending = counted(int((~run.objects.settled).sum()), "object")
         caveats.append(
             f"The run was stopped early, at {run.result.end:.1f} s. The figures leave out "
-            f"{pending} that had been neither picked nor carried past the last zone."
+            f"{pending} that had been neither picked nor carried past the last zone. "
+            "That flatters the line, since a pick counts sooner than a miss."
         )
     if run.line.timing == "paper":
         caveats.append(
@@ -108,21 +112,17 @@ def _settings(result: Result) -> str:
 def _definitions(result: Result) -> list[Block]:
     most, weights = result.line.feature_max, result.line.weights
     removal = f"{weights.tir:g} × TIR + {weights.tcsr:g} × TCSR"
+    income = (
+        "An object's income is its size as a share of a full size, and at most 1. Full size is "
+        f"{most.mass:g} kg for gangue, {most.area:g} m² for a bag, and {most.length:g} m for wire "
+        "and wood. Bags, wire and wood are the sundries."
+    )
     definitions = [
-        (
-            "An object's income is its size as a share of a full size, and at most 1. Full size is "
-            f"{most.mass:g} kg for gangue, {most.area:g} m² for a bag, and {most.length:g} m for wire "
-            "and wood. Bags, wire and wood are the sundries."
-        ),
-        (
-            "TIR is the share of all income that was picked, TCSR the share of all objects, and RUR "
-            "the share of the run that an arm spent on picks."
-        ),
+        income,
+        "TIR is the share of all income that was picked, and TCSR the share of all objects.",
+        "RUR is the share of the run that an arm spent on attempts.",
         f"Score is ({removal}) / {weights.tir + weights.tcsr:g}. Compare runs on it.",
-        (
-            f"Fitness is {removal} + {weights.rur:g} × mean RUR. It rewards being busy, so a slower "
-            "schedule can win on it."
-        ),
+        f"Fitness is {removal} + {weights.rur:g} × mean RUR, so a slower schedule can win on it.",
     ]
-    files = "Every attempt is in picks.csv, every object in objects.csv, and the figures are in "
-    return [Bullets(definitions), files + "summary.json, all written beside this page."]
+    files = "The same run is in picks.csv, objects.csv and summary.json, written beside this page."
+    return [Bullets(definitions), files]

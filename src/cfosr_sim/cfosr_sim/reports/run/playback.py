@@ -31,8 +31,9 @@ def player(run: Run) -> Widget:
     if result.objects:
         start = min(start, belt.time_at(result.objects[0].travel + first_x))
     caption = (
-        "Departures, meetings and returns are those of picks.csv; the way between them is "
-        "sketched. The slider takes the arrow keys, and the space bar plays and pauses."
+        "Each ring is a tool, and the square by its name is its home. Departures, meetings and "
+        "returns are those of the run; the way between them is sketched. "
+        "The slider takes the arrow keys, and the space bar plays and pauses."
     )
     if len(result.objects) > MOST_OBJECTS and run.arrival(MOST_OBJECTS) < end:
         end = run.arrival(MOST_OBJECTS)

@@ -35,7 +35,7 @@ def flow_plot(run: Run) -> Widget:
         ("Sundries picked", palette.GREEN, ~objects.gangue & objects.picked),
         ("Gangue missed", palette.ORANGE, objects.gangue & objects.missed),
         ("Sundries missed", palette.INK, ~objects.gangue & objects.missed),
-        ("Still to be settled", palette.GREY, ~objects.settled),
+        ("Pending", palette.GREY, ~objects.settled),
     ]
     travels = np.array([belt.at(time).travel - run.entry for time in times])
     travels[0] = -math.inf  # Rounding must not lose the first object
@@ -140,6 +140,7 @@ def _speed_strip(run: Run, axis: Axis) -> Strip:
 def _attempts(arm: Arm, picks: PickColumns, axis: Axis) -> list[Marks]:
     left, right = axis.share(picks.depart), axis.share(picks.free)
     right -= np.minimum((right - left) / 5, 0.0015)  # Keeps one pick apart from the next
+    right = np.maximum(right, left + 0.001)  # Keeps a lone pick of a long run visible
     return [
         Marks(
             _picked_by(arm),

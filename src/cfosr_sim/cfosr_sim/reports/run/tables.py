@@ -52,7 +52,8 @@ def kinds_table(run: Run) -> Table:
             rows.append(
                 [str(kind).capitalize(), *counts, percent(picked.sum(), came.sum()), income]
             )
-    return Table(["Kind", "Came by", "Picked", "Missed", "Share picked", "Income taken"], rows)
+    header = ["Kind", "Came by", "Picked", "Missed", "Share picked", "Income taken"]
+    return Table(header, rows, "Objects by kind.")
 
 
 def sundries_table(run: Run) -> Table:
@@ -79,7 +80,7 @@ def failures_table(run: Run) -> Table:
         if run.result.fates.get(pick.id) is Fate.PICKED
     )
     rows = [
-        [str(outcome), detail, f"{count:,}", f"{saved[outcome, detail]:,}"]
+        [str(outcome), detail or "–", f"{count:,}", f"{saved[outcome, detail]:,}"]
         for (outcome, detail), count in causes.most_common(MOST_LISTED)
     ]
     caption = "Failed attempts, and how often another attempt took the object."

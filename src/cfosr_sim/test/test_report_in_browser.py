@@ -1,0 +1,124 @@
+"""The run report in a real browser."""
+
+import shutil
+from importlib.resources import files
+
+import pytest
+
+from cfosr_allocator import Outcome
+from cfosr_sim.reports.run import run_page
+from report_cases import AWKWARD, ODD_NAME, troubled_run
+
+playwright = pytest.importorskip("playwright.sync_api")
+
+PATIENCE = 120_000  # [ms] Only a failure waits this long
+PICTURE = "document.querySelector('.view').toDataURL()"
+FRAMES = """times => {
+  %s
+  const scene = new Scene(JSON.parse(document.querySelector(".player script").textContent));
+  return times.map((time) => scene.frameAt(time)).map(({ belt, tools, objects, failures }) => ({
+    travel: belt.travel,
+    tools: Object.fromEntries(tools.map(({ arm, place }) => [arm.name, place])),
+    objects: objects.map(({ x, y }) => [x, y]),
+    failures: failures.map(({ x, y }) => [x, y]),
+  }));
+}""" % files("cfosr_sim.reports").joinpath("assets/scene.js").read_text("utf-8")  # noqa: UP031
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
+    if program is None:
+        pytest.skip("chromium is not on PATH")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=program, timeout=PATIENCE)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Open reports. Afterwards, none may have complained or asked for anything but itself."""
+    page, path = browser.new_page(offline=True), tmp_path / "report.html"
+    page.set_default_timeout(PATIENCE)
+    complaints, requests = [], set()
+    page.on("console", lambda message: complaints.append(message.text))
+    page.on("pageerror", complaints.append)
+    page.on("request", lambda request: requests.add(request.url))
+
+    def open_report(result):
+        run_page(result).write(path)
+        page.goto(path.as_uri())
+        return page
+
+    yield open_report
+    page.close()
+    assert complaints == []
+    assert requests == {path.as_uri()}
+
+
+def wait_for_text(locator, text):
+    playwright.expect(locator).to_contain_text(text, timeout=PATIENCE)
+
+
+def test_the_top_view_plays_and_scrubs_by_keyboard_and_names_stay_text(show):
+    result = troubled_run()
+    page = show(result)
+    slider, status = page.get_by_role("slider"), page.locator(".status")
+    assert page.locator(".name").all_text_contents().count(ODD_NAME) == 2
+    assert page.locator("img").count() == 0
+
+    slider.press("Home")
+    wait_for_text(status, "0 picked and 0 missed")
+    start, first_picture = float(slider.input_value()), page.evaluate(PICTURE)
+    slider.press("PageUp")
+    assert float(slider.input_value()) == pytest.approx(start + 10)
+    assert page.evaluate(PICTURE) != first_picture
+    slider.press("PageDown")
+    assert page.evaluate(PICTURE) == first_picture
+
+    page.get_by_role("button", name="Next incident").press("Enter")
+    failure = min(pick.meet for pick in result.picks if pick.outcome is not Outcome.PICKED)
+    assert float(slider.input_value()) == pytest.approx(failure - 1.5, abs=0.01)
+
+    slider.fill("23")
+    wait_for_text(status, "23.0 s · belt stopped")
+    page.get_by_role("combobox").select_option("100")
+    slider.press("Space")
+    wait_for_text(status, f"{result.end:.1f} s")
+    wait_for_text(status, f"{result.metrics.picked} picked")
+    wait_for_text(page.locator(".play"), "Play")
+
+    page.get_by_role("combobox").select_option("0.25")
+    page.get_by_role("button", name="Play").click()
+    page.get_by_role("button", name="Pause").click()
+    paused = slider.input_value()
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    assert slider.input_value() == paused
+    assert float(paused) < result.end
+
+
+def test_tools_and_objects_are_where_the_picks_say(show):
+    result = troubled_run()
+    page, homes = show(result), {arm.name: arm.home for arm in result.line.arms}
+    times = [time for pick in result.picks for time in (pick.depart, pick.meet + 0.001, pick.free)]
+    frames = page.evaluate(FRAMES, times)
+    for time, frame in zip(times, frames, strict=True):
+        assert frame["travel"] == pytest.approx(result.belt.at(time).travel, abs=1e-5)
+    for index, pick in enumerate(result.picks):
+        leaving, meeting, back = frames[3 * index : 3 * index + 3]
+        place = pytest.approx([pick.x, pick.y], abs=0.005)
+        assert leaving["tools"][pick.arm] == pytest.approx(homes[pick.arm], abs=0.005)
+        assert back["tools"][pick.arm] == pytest.approx(homes[pick.arm], abs=0.005)
+        assert meeting["tools"][pick.arm] == place
+        if pick.outcome is Outcome.PICKED:
+            assert pytest.approx([pick.x, pick.y], abs=0.025) in meeting["objects"]
+        else:
+            assert place in meeting["failures"]
+
+
+def test_awkward_runs_are_drawn_and_fit_a_phone(show):
+    for case, make in AWKWARD.items():
+        page = show(make())
+        page.set_viewport_size({"width": 360, "height": 700})
+        wait_for_text(page.locator(".status"), "so far")
+        assert "NaN" not in page.locator(".status").inner_text(), case
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360, case
