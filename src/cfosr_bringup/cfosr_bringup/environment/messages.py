@@ -98,7 +98,7 @@ def _build(source: Path, ros: Ros, python: Path, variables: dict[str, str], pref
         raise RosUnavailableError(
             "building the messages needs CMake. On Debian or Ubuntu: sudo apt install cmake"
         )
-    announce(f"building the messages against {ros.prefix} (once, up to a minute)")
+    announce(f"building the messages against {ros.prefix} (once; about a minute)")
     shutil.rmtree(prefix, ignore_errors=True)  # what an interrupted build left
     work = prefix / "build"
     work.mkdir(parents=True)
