@@ -67,13 +67,16 @@ class Driver:
         )
         self._now = -math.inf
         self._pause = STANDSTILL_SECONDS
-        self._cause = "starting"
+        self._cause = "start-up"
         self._recovery: Recovery | None = self._recover(-math.inf)
 
     @property
     def fault(self) -> str:
         """Why the arm takes no work and what is being done about it, or ""."""
-        return f"{self._cause}; {self._recovery.waiting_for}" if self._recovery else ""
+        if self._recovery is None:
+            return ""
+        stage = self._recovery.stage
+        return f"{stage} (after: {self._cause})" if stage else self._cause
 
     def follow(self, belt: BeltState) -> None:
         """Take a belt state."""
@@ -131,7 +134,7 @@ class Driver:
         """Recover or work. Return what failed, or ""."""
         if self._recovery:
             failure = self._recovery.step(now, state)
-            if not self._recovery.waiting_for:
+            if self._recovery.done:
                 self._recovery = None
             return failure
         if not self._gripper.closed and (verdict := self._gripper.verdict(now)):

@@ -19,7 +19,8 @@ class Recovery:
     """Waits for a standstill, takes the arm home and has it drop what it may hold.
 
     Attributes:
-        waiting_for: The stage that it is in, or "" once the arm is ready.
+        stage: What it is doing, or "" before its first step.
+        done: Whether the arm is ready.
     """
 
     def __init__(
@@ -32,7 +33,8 @@ class Recovery:
         release_seconds: float,
         auto_home: bool,
     ) -> None:
-        self.waiting_for = "waiting for the arm to stand still"
+        self.stage = ""
+        self.done = False
         self._back_end = back_end
         self._joints = joints
         self._gripper = gripper
@@ -45,10 +47,10 @@ class Recovery:
 
     def step(self, now: float, state: JointState) -> str:
         """Do what is due. Return why the recovery has failed, or ""."""
+        self.stage = self.stage or "waiting for a standstill"
         if self._releasing:
             verdict = self._gripper.verdict(now)
-            if verdict == "":
-                self.waiting_for = ""
+            self.done = verdict == ""
             return verdict or ""
         if now < self._not_before or self._joints.still_seconds() < STANDSTILL_SECONDS:
             return ""
@@ -68,13 +70,13 @@ class Recovery:
         if np.abs(state.positions - home).max() <= AT_HOME:
             self._joints.expect(Trajectory.resting(now, home), now)
             self._gripper.command(close=False, deadline=now + self._release_seconds)
-            self._releasing, self.waiting_for = True, "opening the gripper"
+            self._releasing, self.stage = True, "opening the gripper"
         elif self._moved:
             return "the arm did not arrive at home"
         elif not self._auto_home:
             self._not_before = now + STANDSTILL_SECONDS
-            self.waiting_for = "waiting to be taken home, as auto_home is off"
+            self.stage = "waiting to be taken home, as auto_home is off"
         elif self._back_end.start(way := way.starting(now + _LEAD), now):
             self._joints.expect(way, now)
-            self._moved, self._not_before, self.waiting_for = True, way.end, "going home"
+            self._moved, self._not_before, self.stage = True, way.end, "going home"
         return ""

@@ -4,12 +4,12 @@ import itertools
 import time
 
 import rclpy
-from arm_cases import GANTRY, BeltDrive, line_of
 from cfosr_interfaces.msg import ForeignObjectArray
 from rclpy.executors import SingleThreadedExecutor, TimeoutException
 from rclpy.parameter import Parameter
 from rclpy.time import Time
 
+from arm_cases import GANTRY, BeltDrive, line_of
 from cfosr_allocator import ArmStatus, Orders, write_line
 from cfosr_allocator.ros import convert, names
 from cfosr_arms.ros.driver_node import DriverNode
@@ -123,13 +123,15 @@ class Rig:
                 return
 
     def _drain(self):
-        for count in itertools.count():
+        count = 0
+        while True:
             try:
                 handler, _, _ = self._executor.wait_for_ready_callbacks(timeout_sec=0)
             except TimeoutException:
                 return count
             handler()
             handler.result()
+            count += 1
 
     def _on_states(self, message):
         [robot] = message.robots

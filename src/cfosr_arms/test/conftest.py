@@ -1,6 +1,7 @@
 """Fixtures for the tests of the driver node."""
 
 import pytest
+
 from arm_cases import GANTRY
 
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from arm_cases import GANTRY, BeltDrive, gantry_tool, grip_times, line_of, quickest
 
+from arm_cases import GANTRY, BeltDrive, gantry_tool, grip_times, line_of, quickest
 from cfosr_allocator import ArmStatus, InputError, Orders, Outcome
 from cfosr_arms.driver import Driver, arm_to_drive
 from cfosr_arms.gantry import Gantry

@@ -3,8 +3,8 @@
 import math
 
 import pytest
-from arm_cases import gantry_tool, grip_errors, grip_times, quickest
 
+from arm_cases import gantry_tool, grip_errors, grip_times, quickest
 from cfosr_allocator import ArmStatus, Outcome
 
 actions = pytest.importorskip("control_msgs.action")

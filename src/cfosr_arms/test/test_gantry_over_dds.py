@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from arm_cases import gantry_tool, grip_errors, grip_times, quickest
 
+from arm_cases import gantry_tool, grip_errors, grip_times, quickest
 from cfosr_allocator import ArmStatus, InputError, Orders, Outcome, write_line
 
 pytest.importorskip("rclpy")
@@ -172,5 +172,5 @@ def test_the_mock_gantry_drifts_to_the_first_point_while_it_waits(rig, mock):
     message = move()
     message.points[0].positions[0] = 0.2
     publisher.publish(message)
-    rig.run_until(lambda: mock.gantry.at(9.0).positions.any())
+    rig.run_until(lambda: mock.gantry.at(9.0).positions[0] > 0)
     assert 0.05 < mock.gantry.at(1.6).positions[0] < 0.15

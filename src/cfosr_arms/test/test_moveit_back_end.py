@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from arm_cases import GANTRY, grip_errors, grip_times, quickest
 
+from arm_cases import GANTRY, grip_errors, grip_times, quickest
 from cfosr_allocator import ArmStatus, Outcome
 
 pytest.importorskip("moveit_msgs.action")

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from arm_cases import GANTRY, gantry_tool, grip_errors, quickest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from arm_cases import GANTRY, gantry_tool, grip_errors, quickest
 from cfosr_arms.axis import Axis, UnreachableError
 from cfosr_arms.tool_paths import retreat, whole_pick
 from cfosr_arms.trajectory import Trajectory

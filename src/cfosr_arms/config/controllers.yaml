@@ -1,0 +1,36 @@
+# ros2_control for urdf/gantry.urdf.xacro, in any namespace.
+/**/controller_manager:
+  ros__parameters:
+    update_rate: 500
+    joint_state_broadcaster:
+      type: joint_state_broadcaster/JointStateBroadcaster
+    arm_controller:
+      type: joint_trajectory_controller/JointTrajectoryController
+    gripper_controller:
+      type: parallel_gripper_action_controller/GripperActionController
+
+/**/joint_state_broadcaster:
+  ros__parameters:
+    update_rate: 100  # The driver is Python, and needs no more
+
+/**/arm_controller:
+  ros__parameters:
+    joints: ["x", "y", "z", "yaw"]  # Quoted, for ROS reads a bare y as true
+    command_interfaces: [position]
+    state_interfaces: [position, velocity]
+    action_monitor_rate: 100.0
+    constraints:
+      goal_time: 0.2
+      x: {goal: 0.005}
+      "y": {goal: 0.005}
+      z: {goal: 0.005}
+      yaw: {goal: 0.005}
+
+/**/gripper_controller:
+  ros__parameters:
+    joint: finger
+    # A grip on an object is a stall. With the defaults, word of it would come a second late.
+    allow_stalling: true
+    stall_timeout: 0.05
+    action_monitor_rate: 100.0
+    goal_tolerance: 0.001
