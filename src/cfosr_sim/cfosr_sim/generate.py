@@ -17,8 +17,11 @@ from cfosr_sim.flow import Flow, FlowObject
 LEAD_IN = 10.0
 """When the coal starts to cross x = 0, so that the first object is seen in good time [s]."""
 
-WINDOW = 2.4
+WINDOW = 1.5
 """The stretch of flow whose gangue is broken into pieces at once [s]. Fitted to Table 7."""
+
+PIECE_MASS = NormalDist(15.0, 4.0)
+"""The mass of a piece, unless it is a window's last [kg]. Fitted to Tables 4 and 7."""
 
 MEAN_LOAD = 0.93
 """The mean coal flow as a share of its upper limit (Table 5)."""
@@ -28,7 +31,6 @@ MAX_OBJECTS = 2_000_000
 _SMALLEST, _LARGEST = 0.05, 0.3  # [m] Gangue and sundries alike
 _HEAVIEST = 28.3  # [kg]
 _LIGHTEST = _HEAVIEST * (_SMALLEST / _LARGEST) ** 3
-_MEAN_PIECE = (_LIGHTEST + _HEAVIEST) / 2
 _SUNDRY_SIZE = NormalDist(0.5 * _LARGEST, 0.08)  # Eq. 40
 _SUNDRY_KINDS = (Kind.BAG, Kind.WIRE, Kind.WOOD)
 _PERIODS = ((20.0, 60.0), (60.0, 180.0), (180.0, 600.0))  # [s] One sine wave from each band
@@ -61,13 +63,13 @@ class FlowSpec(Settings):
         return MEAN_LOAD * self.max_flow * self.duration
 
     @property
-    def sundries(self) -> int:
-        """The number of sundries. Coal is taken to come in pieces as heavy as gangue's."""
+    def sundries(self) -> float:
+        """The expected number of sundries. Coal is taken to come in pieces like gangue's."""
         odds = self.sundry_content / (1 - self.sundry_content)
-        return round(odds * self.throughput / _MEAN_PIECE)
+        return odds * self.throughput / PIECE_MASS.mean
 
     def _check(self) -> None:
-        gangue = self.gangue_content * self.throughput / _MEAN_PIECE + self.duration / WINDOW
+        gangue = self.gangue_content * self.throughput / PIECE_MASS.mean + self.duration / WINDOW
         if gangue + self.sundries > MAX_OBJECTS:
             cause = f"would give about {gangue + self.sundries:,.0f} objects at this coal flow"
             raise SettingError(("duration",), f"{cause}, and the limit is {MAX_OBJECTS:,}")
@@ -117,13 +119,13 @@ def _wave(draw: random.Random, times: list[float]) -> list[float]:
 
 
 def _gangue(spec: FlowSpec, seed: int) -> Iterator[FlowObject]:
-    """Fill each window with pieces of uniform mass. The last takes the rest, unless too small."""
+    """Fill each window with pieces. The last takes the rest; a rest too small is carried on."""
     draw = random.Random(f"gangue {seed}")
     left = 0.0
     for start, end, coal_flow, content in raw_coal(spec, seed):
         left += (end - start) * coal_flow * content
         while left >= _LIGHTEST:
-            mass = round(min(draw.uniform(_LIGHTEST, _HEAVIEST), left), 2)
+            mass = round(min(_normal(draw, PIECE_MASS, _LIGHTEST, _HEAVIEST), left), 2)
             left -= mass
             size = _LARGEST * (mass / _HEAVIEST) ** (1 / 3)
             pose = _pose(draw, start, end, size, spec.belt_width)
@@ -133,15 +135,19 @@ def _gangue(spec: FlowSpec, seed: int) -> Iterator[FlowObject]:
 def _sundries(spec: FlowSpec, seed: int) -> Iterator[FlowObject]:
     """Scatter sundries over the whole flow (eq. 39), with normal sizes (eq. 40)."""
     draw = random.Random(f"sundries {seed}")
-    for _ in range(spec.sundries):
+    expected = 0.0
+    while (expected := expected - math.log(1 - draw.random())) < spec.sundries:  # A Poisson count
         kind = _SUNDRY_KINDS[int(draw.random() * len(_SUNDRY_KINDS))]
-        size = _SUNDRY_SIZE.inv_cdf(max(draw.random(), 1e-9))
-        size = min(max(size, _SMALLEST), _LARGEST)
+        size = _normal(draw, _SUNDRY_SIZE, _SMALLEST, _LARGEST)
         pose = _pose(draw, LEAD_IN, LEAD_IN + spec.duration, size, spec.belt_width)
         if kind is Kind.BAG:
             yield FlowObject("", kind, *pose, area=round(size * size, 4))
         else:
             yield FlowObject("", kind, *pose, length=round(size, 3))
+
+
+def _normal(draw: random.Random, distribution: NormalDist, low: float, high: float) -> float:
+    return min(max(distribution.inv_cdf(max(draw.random(), 1e-9)), low), high)
 
 
 def _pose(

@@ -1,12 +1,12 @@
 """`cfosr generate`."""
 
 import argparse
-import dataclasses
+import os
 from collections import Counter
 
-from cfosr_allocator import InputError, Kind
-from cfosr_allocator.settings import SettingError
+from cfosr_allocator import Kind
 from cfosr_bringup import options
+from cfosr_bringup.typed_options import options_for, settings_from
 from cfosr_sim import FlowSpec, generate_flow, write_flow
 
 _DESCRIPTIONS = {
@@ -17,29 +17,18 @@ _DESCRIPTIONS = {
     "sundry_content": "the sundries' share of all pieces, coal included, from 0 to 0.5",
     "gangue_swing": "how far the gangue content strays, as a share of its mean",
 }
-_OUT = options.Option("out", "results/flow.csv", "the flow file to write")
+_OUT = options.Option("out", "results/flow.csv", "the flow file to write", os.path.expanduser)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Describe the options: one for each field of FlowSpec."""
-    spec_options = [
-        options.Option(
-            field.name,
-            f"{field.default:g}",
-            _DESCRIPTIONS[field.name],
-            options.bounded(float, field.metadata["range"].low, field.metadata["range"].high),
-        )
-        for field in dataclasses.fields(FlowSpec)
-    ]
+    spec_options = options_for(FlowSpec, _DESCRIPTIONS)
     options.add_options(parser, (*spec_options, options.SEED, _OUT))
 
 
 def run(args: argparse.Namespace) -> int:
     """Write a flow file, and say what it holds."""
-    try:
-        spec = FlowSpec(**{name: getattr(args, name) for name in _DESCRIPTIONS})
-    except SettingError as error:
-        raise InputError(f"argument --{error}") from None
+    spec = settings_from(FlowSpec, args)
     flow = generate_flow(spec, args.seed)
     write_flow(flow, args.out)
     kinds = Counter(item.kind for item in flow.objects)

@@ -1,0 +1,1 @@
+"""The paper's searches for the rules that give a line the highest fitness."""
