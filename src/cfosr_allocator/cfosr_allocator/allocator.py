@@ -119,7 +119,9 @@ class Allocator:
         self._now = now
         belt = self._belt.at(now)
         self.hold = self._hold(belt)
-        arms_changed = self._review_arms()
+        if arms_changed := self._review_arms():
+            free_times = zip(self.line.arms, self._free_times, strict=True)
+            self._tasks.class_by(arm for arm, free in free_times if free < math.inf)
         if belt is None:
             self._decision = Decision()
             return self._ledger.unanswered()
@@ -127,8 +129,9 @@ class Allocator:
         news = arms_changed or self._tasks.changed or self._belt.changed
         if arms_changed or self._belt.changed or self._recheck:
             self._ledger.withdraw_stale(belt)
-        # The queue keeps an object a little past the line, so that its alert is not skipped.
-        self._tasks.forget_before(belt.travel - self.line.end - belt.speed * 2 * self.line.step)
+        # A little past the line, by when no source repeats the object any more.
+        gone = belt.travel - self.line.end - belt.speed * 2 * self.line.step
+        passed = self._tasks.forget_before(gone)
         if self.hold:
             self._decision = Decision()
         elif news or now + MICROSECOND >= self._decision.wake:
@@ -139,7 +142,7 @@ class Allocator:
         if self.hold in (Hold.JUMP, Hold.STARTING) or belt.speed < STANDSTILL:
             return orders
         waiting, intended = self._tasks.waiting_sundries, self._decision.intended
-        alerts = self._sundries.check(belt, waiting, intended, self._free_times)
+        alerts = self._sundries.check(belt, passed | waiting, intended, self._free_times)
         return replace(orders, alerts=alerts) if alerts else orders
 
     def state(self) -> EnvironmentState | None:

@@ -3,7 +3,7 @@
 import enum
 import functools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from cfosr_allocator.errors import suggest
@@ -65,6 +65,11 @@ class Arm(Settings):
         start, end = self.zone
         if start >= end:
             raise SettingError(("zone",), f"must run downstream, not from {start:g} to {end:g}")
+
+
+def sundry_payload(arms: Iterable[Arm]) -> float:
+    """Return the most that a sundry arm among these can lift."""
+    return max((arm.payload for arm in arms if arm.type is ArmType.SUNDRY), default=0.0)
 
 
 @dataclass(frozen=True)
@@ -193,18 +198,18 @@ class Line(Settings):
 
     @functools.cached_property
     def _sundry_payload(self) -> float:
-        return max((arm.payload for arm in self.arms if arm.type is ArmType.SUNDRY), default=0.0)
+        return sundry_payload(self.arms)
 
-    def task_class(self, item: ForeignObject) -> TaskClass:
-        """Class an object (eq. 17). Gangue is small if a sundry arm of this line can lift it."""
+    def task_class(self, item: ForeignObject, small_up_to: float | None = None) -> TaskClass:
+        """Class an object (eq. 17). By default, gangue is small if a sundry arm can lift it."""
         if item.kind is not Kind.GANGUE:
             return TaskClass.SUNDRY
-        small = item.mass <= self._sundry_payload
+        small = item.mass <= (self._sundry_payload if small_up_to is None else small_up_to)
         return TaskClass.SMALL_GANGUE if small else TaskClass.LARGE_GANGUE
 
-    def capacities(self, item: ForeignObject) -> list[int]:
+    def capacities(self, item: ForeignObject, task_class: TaskClass | None = None) -> list[int]:
         """Return each arm's priority for an object, or 0 where it cannot take it (eq. 19)."""
-        task_class = self.task_class(item)
+        task_class = task_class or self.task_class(item)
         return [
             self.priorities.of(arm.type, task_class) if arm.can_take(item) else 0
             for arm in self.arms

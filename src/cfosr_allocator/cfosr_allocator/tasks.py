@@ -8,13 +8,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cfosr_allocator.line import Line
+from cfosr_allocator.line import Arm, Line, sundry_payload
 from cfosr_allocator.objects import ForeignObject, Kind
 
 TRIES_PER_ARM = 2
 """An arm that has failed an object this often is not offered it again."""
 
 _OWN_ROWS = 6
+_HELD_GRACE = 10.0  # [m] How far past the line an object waits for its arm's report
+_FAR_UPSTREAM = 50.0  # [m] Before detect_at
 
 
 class Tasks(NamedTuple):
@@ -39,6 +41,8 @@ class TaskQueue:
         self.on_line: dict[str, ForeignObject] = {}
         self.waiting_sundries: dict[str, ForeignObject] = {}
         self._line = line
+        self._span = line.end - line.belt.detect_at + _FAR_UPSTREAM
+        self._small_up_to = sundry_payload(line.arms)
         self._removed: set[str] = set()
         self._held: set[str] = set()
         self._failures: dict[str, Counter[int]] = {}
@@ -90,18 +94,37 @@ class TaskQueue:
         """Say whether an arm has taken this object off the belt."""
         return object_id in self._removed
 
-    def forget_before(self, travel: float) -> None:
-        """Forget the objects placed before a belt travel: they have left the line."""
-        while self._waiting and self._waiting[0].travel < travel:
+    def class_by(self, working: Iterable[Arm]) -> None:
+        """Class gangue by the arms that work, as a line built without the others would."""
+        payload = sundry_payload(working)
+        if payload != self._small_up_to:
+            self._small_up_to = payload
+            for item in self._waiting.copy():
+                self._dequeue(item)
+                self._enqueue(item)
+
+    def forget_before(self, travel: float) -> dict[str, ForeignObject]:
+        """Forget the objects placed before a belt travel, and return the waiting sundries of them.
+
+        Those far upstream go too. They date from before a reset of the travel, and never arrive.
+        """
+        uncaught, horizon = {}, travel + self._span
+        while self._waiting and (item := self._waiting[0]).travel < travel:
+            if item.id in self.waiting_sundries:
+                uncaught[item.id] = item
             self._delete(0)
         while self.on_line:
             oldest = next(iter(self.on_line.values()))
-            if oldest.travel >= travel:
+            grace = _HELD_GRACE if oldest.id in self._held else 0.0
+            if travel - grace <= oldest.travel <= horizon:
                 break
+            if oldest.travel > horizon:
+                self._dequeue(oldest)
             del self.on_line[oldest.id]
             self._removed.discard(oldest.id)
             self._held.discard(oldest.id)
             self._failures.pop(oldest.id, None)
+        return uncaught
 
     def snapshot(self) -> Tasks:
         """Return a copy of the waiting objects' table."""
@@ -115,7 +138,8 @@ class TaskQueue:
         if item.id in self._held or item.id in self._removed:
             return
         line, count = self._line, len(self._waiting)
-        capacity = line.capacities(item)
+        task_class = line.task_class(item, self._small_up_to)
+        capacity = line.capacities(item, task_class)
         for arm, failures in self._failures.get(item.id, {}).items():
             if failures >= TRIES_PER_ARM:
                 capacity[arm] = 0
@@ -125,7 +149,7 @@ class TaskQueue:
         if place < count:
             self._table[:, place + 1 : count + 1] = self._table[:, place:count]
         weight = line.kind_weights.get(item.kind, 1.0)
-        own = (item.travel, item.y, item.yaw, line.income(item), int(line.task_class(item)), weight)
+        own = (item.travel, item.y, item.yaw, line.income(item), int(task_class), weight)
         self._table[:, place] = (*own, *capacity)
         self._places.insert(place, (item.travel, item.id))
         self._waiting.insert(place, item)
