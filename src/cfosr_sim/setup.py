@@ -14,6 +14,7 @@ setup(
     entry_points={
         "console_scripts": [
             "feeder = cfosr_sim.ros.feeder_node:main",
+            "recorder = cfosr_sim.ros.recorder_node:main",
             "simulator = cfosr_sim.ros.simulator_node:main",
         ]
     },

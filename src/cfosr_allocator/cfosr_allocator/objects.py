@@ -23,6 +23,16 @@ FEATURE = {Kind.GANGUE: "mass", Kind.BAG: "area", Kind.WIRE: "length", Kind.WOOD
 """The one measure that says how much an object of each kind matters."""
 
 
+_CODED = dict(enumerate(Kind, start=1))
+
+
+def kind_coded(code: int) -> Kind:
+    """Return the kind that one of the message's KIND_* constants stands for."""
+    if code not in _CODED:
+        raise InputError(f"unknown kind {code}")
+    return _CODED[code]
+
+
 class TaskClass(enum.IntEnum):
     """Which arms an object calls for (eq. 17)."""
 

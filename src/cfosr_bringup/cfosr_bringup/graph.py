@@ -1,23 +1,27 @@
-"""The nodes of a simulation: one description for `cfosr sim` and for sim.launch.py."""
+"""The nodes of a simulation: one description for `cfosr` and for the launch files."""
 
 import argparse
+from pathlib import Path
 from typing import Any, NamedTuple
 
-from cfosr_allocator import make_policy
+from cfosr_allocator import InputError, make_policy
 from cfosr_bringup import options
+from cfosr_sim.bags.paths import check_new, is_bag
 from cfosr_sim.files.disturbance_file import read_disturbances
 from cfosr_sim.files.result_files import prepare_folder
 
-SIM_OPTIONS = (
+_RUN_OPTIONS = (
+    options.TOPIC,
     options.LINE,
-    options.FLOW,
     options.POLICY,
     options.SEED,
     options.DISTURB,
     options.RATE,
-    options.out("sim"),
+    options.RECORD,
     options.NAMESPACE,
 )
+SIM_OPTIONS = (options.FLOW, *_RUN_OPTIONS, options.out("sim"))
+REPLAY_OPTIONS = (options.BAG, *_RUN_OPTIONS, options.out("replay"))
 
 
 class NodeSpec(NamedTuple):
@@ -43,10 +47,20 @@ def simulation(args: argparse.Namespace) -> list[NodeSpec]:
     make_policy(args.policy, line)
     read_disturbances(args.disturb).check(line)
     prepare_folder(args.out)
-    common = {"line": args.line, "policy": args.policy, "seed": args.seed}
-    simulator = {"flow": args.flow, "disturb": args.disturb, "rate": args.rate, "out": args.out}
+    if args.record:
+        check_new(args.record)
+    common = {name: getattr(args, name) for name in ("line", "policy", "seed")}
+    played = ("flow", "topic", "disturb", "rate", "out", "record")
+    simulator = {name: getattr(args, name) for name in played}
     allocator = {"lockstep": True, "use_sim_time": True}
     return [
         NodeSpec("cfosr_sim", "simulator", args.namespace, common | simulator),
         NodeSpec("cfosr_allocator", "allocator", args.namespace, common | allocator),
     ]
+
+
+def replay(args: argparse.Namespace) -> list[NodeSpec]:
+    """Return the nodes for the values of REPLAY_OPTIONS: a simulation whose flow is a bag."""
+    if not is_bag(Path(args.bag)):
+        raise InputError(f"{args.bag}: is no bag: expected a folder, or a .mcap or .db3 file")
+    return simulation(argparse.Namespace(**vars(args), flow=args.bag))

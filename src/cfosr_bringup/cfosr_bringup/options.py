@@ -2,15 +2,17 @@
 
 import argparse
 import math
+import sys
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from cfosr_allocator import InputError, Line, read_line
 from cfosr_allocator.policies import DEFAULT_POLICY, POLICY_HELP
-from cfosr_bringup.shipped import DEFAULT_LINE, FLOWS, LINES, locate
+from cfosr_bringup.shipped import BAGS, DEFAULT_LINE, FLOWS, LINES, locate
 from cfosr_sim import Flow
 from cfosr_sim.files.disturbance_file import DISTURB_HELP
-from cfosr_sim.scenario import load_flow
+from cfosr_sim.scenario import TOPIC_HELP, load_flow
 
 
 class Option(NamedTuple):
@@ -60,6 +62,17 @@ def _namespace(text: str) -> str:
     return "/" + "/".join(parts)
 
 
+def _path(text: str) -> str:
+    """Expand `~`, which no shell does in `out:=~/results`."""
+    return text and str(Path(text).expanduser())
+
+
+def _folder(text: str) -> str:
+    if not text:
+        raise InputError("must name a folder")
+    return _path(text)
+
+
 LINE = Option(
     "line",
     DEFAULT_LINE,
@@ -69,9 +82,17 @@ LINE = Option(
 FLOW = Option(
     "flow",
     "",
-    f"a flow file, or one of {', '.join(FLOWS)}; left out, two synthetic minutes",
+    f"a flow file or a bag, or one of {', '.join(FLOWS)}; left out, two synthetic minutes",
     lambda text: text and str(locate(text, FLOWS)),
 )
+BAG = Option(
+    "bag",
+    "synthetic",
+    f"a bag's folder or storage file, or one of {', '.join(BAGS)}",
+    lambda text: str(locate(text, BAGS)),
+)
+TOPIC = Option("topic", "", TOPIC_HELP)
+RECORD = Option("record", "", "a new bag to record the run to", _path)
 POLICY = Option("policy", DEFAULT_POLICY, POLICY_HELP)
 SEED = Option("seed", "0", "the seed of all that is random", bounded(int, 0, 2**32 - 1))
 DISTURB = Option("disturb", "none", DISTURB_HELP)
@@ -81,32 +102,43 @@ NAMESPACE = Option("namespace", "", "the ROS namespace of this belt", _namespace
 
 def out(command: str) -> Option:
     """Return the option that names a command's folder of results."""
-    return Option("out", f"results/{command}", "the folder for the results")
+    return Option("out", f"results/{command}", "the folder for the results", _folder)
 
 
 def add_options(parser: argparse.ArgumentParser, options: Iterable[Option]) -> None:
     """Add options to a command."""
     for option in options:
-        default = f" (default: {option.default})" if option.default else ""
-        parser.add_argument(
-            f"--{option.name.replace('_', '-')}",
-            default=option.default,
-            type=_for_argparse(option),
-            help=(option.description + default).replace("%", "%%"),
-        )
+        parser.add_argument(f"--{option.name.replace('_', '-')}", **_for_argparse(option))
 
 
-def _for_argparse(option: Option) -> Callable[[str], Any]:
+def add_positional(parser: argparse.ArgumentParser, option: Option) -> None:
+    """Add an option that is given without its name."""
+    parser.add_argument(
+        option.name, nargs="?", metavar=option.name.upper(), **_for_argparse(option)
+    )
+
+
+def _for_argparse(option: Option) -> dict[str, Any]:
     def parse(text: str) -> Any:
         try:
             return option.parse(text)
         except InputError as error:
             raise argparse.ArgumentTypeError(str(error)) from None
 
-    return parse
+    default = f" (default: {option.default})" if option.default else ""
+    text = (option.description + default).replace("%", "%%")
+    return {"default": option.default, "type": parse, "help": text}
 
 
 def line_and_flow(args: argparse.Namespace) -> tuple[Line, Flow]:
-    """Read what the line, flow and seed options name."""
+    """Read what the line, flow, topic and seed options name."""
     line = read_line(args.line)
-    return line, load_flow(args.flow, line, args.seed)
+    return line, flow_for(line, args)
+
+
+def flow_for(line: Line, args: argparse.Namespace) -> Flow:
+    """Read what the flow, topic and seed options name, and say what a bag has lost."""
+    flow = load_flow(args.flow, line, args.seed, getattr(args, "topic", ""))
+    for note in flow.recording.notes if flow.recording else ():
+        print(f"warning: {args.flow}: {note}", file=sys.stderr)
+    return flow

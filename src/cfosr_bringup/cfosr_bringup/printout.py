@@ -27,6 +27,8 @@ def describe(summary: Mapping[str, Any], folder: str | Path) -> str:
         for fate, meaning in FATE_MEANINGS.items()
         if fate is not Fate.PICKED and fate in s["fates"]
     ]
+    if plant := s.get("plant"):
+        rows.append(("The plant", f"scored {plant['score']:.4f} and picked {plant['picked']}"))
     rows.append(("Results", str(Path(folder) / "report.html")))
     title = f"{s['policy']} on {s['end_s'] - s['start_s']:,.0f} s of flow{disturbed}{ending}"
     return "\n".join([title, *(f"  {label:<11}{text}" for label, text in rows)])

@@ -1,4 +1,4 @@
-"""The lines and flows that come with the package, which users may name instead of giving a path."""
+"""The data that comes with the package. Users may give its name for a path."""
 
 from pathlib import Path
 
@@ -12,7 +12,9 @@ def _shipped(folder: str) -> dict[str, Path]:
 
 
 LINES = _shipped("lines")
-FLOWS = _shipped("flows")
+CATALOGUES = _shipped("catalogues")
+BAGS = _shipped("bags")
+FLOWS = _shipped("flows") | BAGS
 
 
 def locate(name: str, shipped: dict[str, Path]) -> Path:

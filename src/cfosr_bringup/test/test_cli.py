@@ -72,3 +72,10 @@ def test_bad_input_gives_status_2_and_one_message(tmp_path, capsys, words, messa
     assert main(words.split()) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line
+
+
+def test_the_example_bag_of_format_1_opens(tmp_path):
+    assert main(["evaluate", "--flow", "synthetic", "--policy", "spt", "--out", "."]) == 0
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert (summary["objects"], summary["plant"]["picked"]) == (77, 48)
+    assert "Against what the plant did" in (tmp_path / "report.html").read_text()

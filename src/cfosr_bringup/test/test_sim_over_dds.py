@@ -10,6 +10,8 @@ import sys
 import time
 
 import pytest
+from mcap.reader import make_reader
+from mcap_ros2.decoder import DecoderFactory
 
 from cfosr_bringup.cli import main
 from cfosr_bringup.graph import NodeSpec
@@ -20,7 +22,7 @@ from cfosr_sim import FlowSpec, generate_flow, write_flow
 rclpy = pytest.importorskip("rclpy")
 pytest.importorskip("cfosr_interfaces")
 
-SIM = [sys.executable, "-m", "cfosr_bringup", "sim"]
+CFOSR = [sys.executable, "-m", "cfosr_bringup"]
 PATIENCE = 300
 
 
@@ -31,9 +33,9 @@ def flow(tmp_path):
     return str(path)
 
 
-def sim(*words):
+def sim(*words, command="sim"):
     done = subprocess.run(
-        [*SIM, *words], capture_output=True, text=True, timeout=PATIENCE, check=False
+        [*CFOSR, command, *words], capture_output=True, text=True, timeout=PATIENCE, check=False
     )
     assert done.returncode == 0, done.stderr
     return done
@@ -66,6 +68,58 @@ def test_the_nodes_write_what_evaluate_writes(tmp_path, flow, line, policy, rate
     assert "Score" in done.stdout
 
 
+def decoded(bag):
+    """Return a bag's messages by topic, as a reader that knows nothing of us sees them."""
+    messages = {}
+    with next(bag.glob("*.mcap")).open("rb") as file:
+        reader = make_reader(file, validate_crcs=True, decoder_factories=[DecoderFactory()])
+        for _, channel, _, message in reader.iter_decoded_messages():
+            messages.setdefault(channel.topic, []).append(message)
+    return messages
+
+
+def test_a_recorded_run_replays_to_the_same_picks(tmp_path, flow):
+    bag, fast = tmp_path / "bag", ("--rate", "max", "--out")
+    sim("--flow", flow, "--record", str(bag), "--namespace", "east", *fast, str(tmp_path / "live"))
+    replay = sim(str(bag), *fast, str(tmp_path / "replay"), command="replay")
+    assert "The plant" in replay.stdout
+    assert_same_results(tmp_path / "replay", offline(tmp_path, "--flow", str(bag)))
+    picks = rows(tmp_path / "live" / "picks.csv")
+    assert picks == rows(tmp_path / "replay" / "picks.csv")
+
+    messages = decoded(bag)
+    assert len({len(found) for found in messages.values()}) == 1
+    jobs = [job for orders in messages["/east/assignments"] for job in orders.assignments]
+    assert sorted(job.object.id for job in jobs) == sorted(pick["id"] for pick in picks)
+    assert main(["sim", "--record", str(bag), "--out", str(tmp_path)]) == 2
+
+
+def test_the_recorder_node_records_a_running_line(tmp_path, flow):
+    spec = NodeSpec("cfosr_sim", "recorder", "/heard", {"bag": str(tmp_path / "bag")})
+    recorder = start_node(spec, tmp_path, os.environ)
+    try:
+        children = [
+            start_node(spec, tmp_path, os.environ) for spec in line_of_nodes("/heard", flow)
+        ]
+        children[0].wait(PATIENCE)
+    finally:
+        for child in (recorder, *children):
+            child.terminate()
+            child.wait()
+    summary = json.loads(
+        (offline(tmp_path, "--flow", str(tmp_path / "bag")) / "summary.json").read_text()
+    )
+    assert summary["plant"]["picked"] > 20
+
+
+def line_of_nodes(namespace, flow):
+    common = {"line": str(LINES["plant"]), "policy": "spt"}
+    return (
+        NodeSpec("cfosr_sim", "simulator", namespace, common | {"flow": flow, "rate": 10}),
+        NodeSpec("cfosr_allocator", "allocator", namespace, common | {"lockstep": True}),
+    )
+
+
 def test_table_10_gives_the_published_allocation(tmp_path):
     sim("--line", "paper_platform", "--flow", "table10", "--policy", "fifo", "--out", str(tmp_path))
     picks = {
@@ -77,7 +131,7 @@ def test_table_10_gives_the_published_allocation(tmp_path):
 
 
 def test_ctrl_c_ends_cleanly_and_keeps_the_results_so_far(tmp_path):
-    command = [*SIM, "--policy", "spt", "--rate", "20", "--out", str(tmp_path)]
+    command = [*CFOSR, "sim", "--policy", "spt", "--rate", "20", "--out", str(tmp_path)]
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "start_new_session": True}
     with subprocess.Popen(command, text=True, **options) as process:
         next(line for line in process.stdout if " 30%" in line)
@@ -103,12 +157,7 @@ def test_a_viewer_gets_the_clock_the_metrics_and_the_markers(tmp_path, flow):
     for topic in (CLOCK, MARKERS, names.METRICS, names.ENVIRONMENT_STATE):
         keep = heard.setdefault(topic.name, []).append
         viewer.create_subscription(topic.type, topic.name, keep, topic.qos)
-    common = {"line": str(LINES["plant"]), "policy": "spt"}
-    specs = (
-        NodeSpec("cfosr_sim", "simulator", "/seen", common | {"flow": flow, "rate": 10}),
-        NodeSpec("cfosr_allocator", "allocator", "/seen", common | {"lockstep": True}),
-    )
-    children = [start_node(spec, tmp_path, os.environ) for spec in specs]
+    children = [start_node(spec, tmp_path, os.environ) for spec in line_of_nodes("/seen", flow)]
     try:
         deadline = time.monotonic() + PATIENCE
         while not (all(heard.values()) and heard["metrics"][-1].picked):
@@ -127,23 +176,32 @@ def test_a_viewer_gets_the_clock_the_metrics_and_the_markers(tmp_path, flow):
     assert groups >= {"belt", "zones", "tools", "objects"}
 
 
-def ros2_launch(*words):
+def ros2_launch(file, *words):
     pytest.importorskip("launch_ros")
     pytest.importorskip("ros2launch")
     if subprocess.run(["ros2", "pkg", "prefix", "cfosr_bringup"], check=False).returncode:
         pytest.skip("cfosr_bringup is not in the ament index: build and source the workspace")
-    command = [shutil.which("ros2"), "launch", "cfosr_bringup", "sim.launch.py", *words]
+    command = [shutil.which("ros2"), "launch", "cfosr_bringup", file, *words]
     return subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE, check=False)
 
 
 def test_ros2_launch_runs_to_the_end_of_the_flow(tmp_path, flow):
     out = tmp_path / "123"
-    done = ros2_launch(f"flow:={flow}", "seed:=2", "rate:=max", f"out:={out}", "namespace:=belt_2")
+    done = ros2_launch(
+        "sim.launch.py", f"flow:={flow}", "seed:=2", "rate:=max", f"out:={out}", "namespace:=belt_2"
+    )
     assert (done.returncode, "Traceback" in done.stdout + done.stderr) == (0, False)
     assert_same_results(out, offline(tmp_path, "--flow", flow, "--seed", "2"))
 
 
 def test_ros2_launch_names_a_wrong_argument():
-    done = ros2_launch("policy:=sptt")
+    done = ros2_launch("sim.launch.py", "policy:=sptt")
     assert done.returncode != 0
     assert "did you mean 'spt'?" in done.stdout + done.stderr
+
+
+def test_ros2_launch_replays_and_records_a_bag(tmp_path):
+    words = ("policy:=fifo", "rate:=max", f"out:={tmp_path / 'ros'}", f"record:={tmp_path / 'bag'}")
+    assert ros2_launch("replay.launch.py", *words).returncode == 0
+    for bag in ("synthetic", str(tmp_path / "bag")):
+        assert_same_results(tmp_path / "ros", offline(tmp_path, "--flow", bag, "--policy", "fifo"))

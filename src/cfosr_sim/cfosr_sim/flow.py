@@ -21,11 +21,28 @@ class FlowObject:
 
 
 @dataclass(frozen=True)
+class Recording:
+    """What else a bag says of a flow.
+
+    Attributes:
+        topic: Where the objects were read from.
+        notes: What was lost, skipped or assumed, for people.
+        picked: The ids that the plant's arms removed, or None if the bag does not tell.
+
+    """
+
+    topic: str
+    notes: tuple[str, ...] = ()
+    picked: frozenset[str] | None = None
+
+
+@dataclass(frozen=True)
 class Flow:
     """Objects, and for a recorded flow the motion of the belt that carried them."""
 
     objects: tuple[FlowObject, ...]
     belt: BeltMotion | None = None
+    recording: Recording | None = None
 
     def belt_on(self, line: Line) -> BeltMotion:
         """Return the belt on which the objects' times hold."""

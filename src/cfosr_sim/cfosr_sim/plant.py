@@ -51,12 +51,13 @@ class Plant:
             for arm in line.arms
         }
         self._seed = seed
+        self._recording = flow.recording
         self._disturbances = disturbances.name
         self._gauge = gauge_of(belt, disturbances.belt)
-        self._camera: Camera = PerfectCamera(line, belt, cargo)
+        self.camera: Camera = PerfectCamera(line, belt, cargo)
         if disturbances.camera:
             noisy = NoisyCamera(line, belt, cargo, disturbances.camera, seed)
-            self._camera = TrackedCamera(line, noisy, gauge_of(belt, disturbances.belt))
+            self.camera = TrackedCamera(line, noisy, gauge_of(belt, disturbances.belt))
         self._books = Bookkeeper(line, belt, cargo, list(self.arms.values()))
         self._predictable = belt.is_constant and not disturbances
 
@@ -83,11 +84,11 @@ class Plant:
         step = self.line.step
         self._tick += 1
         if self._predictable and not any(arm.has_bad_news for arm in self.arms.values()):
-            until = max(min(wake, self._camera.next_news() + notice, self._last_time), self.now)
+            until = max(min(wake, self.camera.next_news() + notice, self._last_time), self.now)
             self._tick = max(self._tick, math.ceil((until - 2 * MICROSECOND) / step))
         now = self.now = rounded(self._tick * step)
 
-        objects = self._camera.capture(now)
+        objects = self.camera.capture(now)
         for item in objects:
             self._books.note_sighting(item)
         states = []
@@ -118,4 +119,4 @@ class Plant:
     def result(self, policy: str) -> Result:
         """Return the result so far, under the name of the policy that gave the orders."""
         result = self._books.result(policy, self._seed, self.now, complete=self.finished)
-        return replace(result, disturbances=self._disturbances)
+        return replace(result, disturbances=self._disturbances, recording=self._recording)

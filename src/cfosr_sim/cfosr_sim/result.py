@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from cfosr_allocator import ForeignObject, Line, Outcome
 from cfosr_sim.belt import BeltMotion
+from cfosr_sim.flow import Recording
 from cfosr_sim.metrics import Metrics
 
 
@@ -62,6 +63,7 @@ class Result:
         end: When every object was picked or past the last zone, and every arm was home.
         complete: False if the run was stopped early. The metrics then leave out pending objects.
         disturbances: The name of what disturbed the run.
+        recording: For a flow from a bag, what else the bag says.
 
     """
 
@@ -77,3 +79,4 @@ class Result:
     end: float
     complete: bool
     disturbances: str = "none"
+    recording: Recording | None = None

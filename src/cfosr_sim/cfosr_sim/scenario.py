@@ -1,14 +1,24 @@
 """Turns what a user names on a command line or in a parameter into a flow."""
 
-from cfosr_allocator import Line
+from pathlib import Path
+
+from cfosr_allocator import InputError, Line
+from cfosr_sim.bags.paths import is_bag
 from cfosr_sim.files.flow_file import read_flow
 from cfosr_sim.flow import Flow
+from cfosr_sim.generate import FlowSpec, generate_flow
+
+TOPIC_HELP = "a bag's topic of objects or detections, and after a comma its belt's, if in doubt"
 
 
-def load_flow(source: str, line: Line, seed: int) -> Flow:
-    """Read a flow file or, given no source, generate two synthetic minutes for this line."""
+def load_flow(source: str | Path, line: Line, seed: int = 0, topic: str = "") -> Flow:
+    """Read a flow file or a bag. Given no source, generate two synthetic minutes for this line."""
+    if source and is_bag(Path(source)):
+        from cfosr_sim.bags.reader import read_bag  # Its libraries are slow to load
+
+        return read_bag(Path(source), line, topic.replace(",", " ").split())
+    if topic:
+        raise InputError(f"topic: only a bag has topics, and {source or 'this flow'} is not one")
     if source:
         return read_flow(source, line)
-    from cfosr_sim.generate import FlowSpec, generate_flow
-
     return generate_flow(FlowSpec(duration=120.0, belt_width=line.belt.width), seed)

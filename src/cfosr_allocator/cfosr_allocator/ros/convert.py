@@ -10,6 +10,7 @@ from builtin_interfaces.msg import Time
 from cfosr_interfaces import msg
 from std_msgs.msg import Header
 
+from cfosr_allocator import clock
 from cfosr_allocator.errors import InputError
 from cfosr_allocator.objects import ForeignObject, Kind
 from cfosr_allocator.records import (
@@ -26,6 +27,9 @@ from cfosr_allocator.ros.names import BELT_FRAME
 from cfosr_allocator.state import EnvironmentState, Floats
 
 T = TypeVar("T")
+
+time_from_msg = clock.seconds_of
+stamp_of = clock.stamp_of
 
 KIND_CODES = {kind: getattr(msg.ForeignObject, f"KIND_{kind.name}") for kind in Kind}
 OUTCOME_CODES = {outcome: getattr(msg.PickReport, f"OUTCOME_{outcome.name}") for outcome in Outcome}
@@ -46,23 +50,9 @@ def time_to_msg(time: float) -> Time:
     return Time(sec=seconds, nanosec=microseconds * 1000)
 
 
-def time_from_msg(stamp: Time) -> float:
-    """Convert a stamp. One that time_to_msg made comes back exactly."""
-    seconds: float = (stamp.sec * 10**9 + stamp.nanosec) / 10**9
-    return seconds
-
-
 def header(time: float) -> Header:
     """Return a header in the belt frame."""
     return Header(stamp=time_to_msg(time), frame_id=BELT_FRAME)
-
-
-def stamp_of(message: Any) -> float:
-    """Return the time in a message's header."""
-    time = time_from_msg(message.header.stamp)
-    if time <= 0:
-        raise InputError("the header has no stamp; was it sent before the first /clock?")
-    return time
 
 
 def object_to_msg(item: ForeignObject) -> msg.ForeignObject:

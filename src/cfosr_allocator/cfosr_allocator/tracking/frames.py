@@ -7,14 +7,14 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from cfosr_allocator.clock import stamp_of
 from cfosr_allocator.errors import InputError
 from cfosr_allocator.line import Line
-from cfosr_allocator.objects import FEATURE, Kind
+from cfosr_allocator.objects import FEATURE, Kind, kind_coded
 
 MAX_DETECTIONS = 500
 """The most detections that one frame may hold."""
 
-_KINDS = dict(enumerate(Kind, start=1))  # ForeignObject.KIND_*
 _OVERHANG = 0.1  # [m] How far beside the belt an object's centre may seem to lie
 _OBLONG = 1.2  # A box with sides nearer than this ratio has no long side to speak of
 
@@ -54,10 +54,7 @@ class FrameReader:
 
     def read(self, message: Any) -> Frame:
         """Return a message's frame. One that is of no use at all raises InputError."""
-        stamp, detections = message.header.stamp, message.detections
-        time = (stamp.sec * 10**9 + stamp.nanosec) / 10**9
-        if time <= 0:
-            raise InputError("a frame has no stamp; was it sent before the first /clock?")
+        time, detections = stamp_of(message), message.detections
         if len(detections) > MAX_DETECTIONS:
             raise InputError(f"a frame has {len(detections)} detections, over {MAX_DETECTIONS}")
         sightings, problems = [], []
@@ -124,9 +121,7 @@ class FrameReader:
 
 
 def _own(detection: Any) -> Sighting:
-    kind = _KINDS.get(detection.kind)
-    if kind is None:
-        raise InputError(f"unknown kind {detection.kind}")
+    kind = kind_coded(detection.kind)
     size = getattr(detection, FEATURE[kind])
     return Sighting(kind, detection.x, detection.y, detection.yaw, size)
 

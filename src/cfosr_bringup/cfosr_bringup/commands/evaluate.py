@@ -14,8 +14,8 @@ from cfosr_sim.run import steps
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Describe the options."""
-    run_options = (options.LINE, options.FLOW, options.POLICY, options.SEED, options.DISTURB)
-    options.add_options(parser, (*run_options, options.out("evaluate")))
+    run_options = (options.LINE, options.FLOW, options.TOPIC, options.POLICY, options.SEED)
+    options.add_options(parser, (*run_options, options.DISTURB, options.out("evaluate")))
 
 
 def run(args: argparse.Namespace) -> int:

@@ -18,15 +18,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    """Run the nodes on a network of their own, where no real arm can hear them."""
-    nodes = graph.simulation(args)
+    """Run a simulation."""
+    return run_nodes(graph.simulation(args), args.out)
+
+
+def run_nodes(nodes: list[graph.NodeSpec], out: str) -> int:
+    """Run nodes on a network of their own, where no real arm can hear them; print the result."""
     environment = ros_environment() | private_network()
     domain = environment["ROS_DOMAIN_ID"]
     print(f"Starting the nodes on this machine alone, in ROS_DOMAIN_ID={domain}", file=sys.stderr)
     statuses = run_graph(nodes, environment)
     if statuses["simulator"] == 0:
-        summary = json.loads((Path(args.out) / "summary.json").read_text(encoding="utf-8"))
-        print(describe(summary, args.out))
+        summary = json.loads((Path(out) / "summary.json").read_text(encoding="utf-8"))
+        print(describe(summary, out))
     for name, status in statuses.items():
         if status not in (0, -signal.SIGTERM):  # The latter: stopped while it was starting up
             print(f"cfosr: the {name} ended with status {status}", file=sys.stderr)

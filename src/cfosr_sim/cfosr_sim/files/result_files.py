@@ -3,14 +3,13 @@
 import contextlib
 import tempfile
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from cfosr_allocator import InputError
 from cfosr_sim.files.tables import write_csv, write_json
-from cfosr_sim.reports import Section
+from cfosr_sim.recorded import plant_figures, recording_sections
 from cfosr_sim.reports.run import run_page
 from cfosr_sim.result import Result
 
@@ -29,6 +28,7 @@ def summary(result: Result) -> dict[str, Any]:
         "end_s": round(result.end, 6),
         **asdict(result.metrics),
         "fates": Counter(map(str, result.fates.values())),
+        **({"plant": plant} if (plant := plant_figures(result)) else {}),
     }
 
 
@@ -45,8 +45,8 @@ def prepare_folder(folder: str | Path) -> Path:
     return path
 
 
-def write_result(result: Result, folder: str | Path, sections: Sequence[Section] = ()) -> None:
-    """Write picks.csv, objects.csv, summary.json and report.html, with any further sections.
+def write_result(result: Result, folder: str | Path) -> None:
+    """Write picks.csv, objects.csv, summary.json and report.html.
 
     The page comes last, so that the rest survives if it fails.
     """
@@ -85,7 +85,7 @@ def write_result(result: Result, folder: str | Path, sections: Sequence[Section]
     write_json(folder / "summary.json", summary(result))
     with contextlib.suppress(OSError):  # An earlier run's page must not stand beside these figures
         (folder / "report.html").unlink()
-    run_page(result, sections).write(folder / "report.html")
+    run_page(result, recording_sections(result)).write(folder / "report.html")
 
 
 def _micro(value: float) -> str:

@@ -27,7 +27,8 @@ from cfosr_sim.files.disturbance_file import DISTURB_HELP, read_disturbances
 from cfosr_sim.files.result_files import prepare_folder, write_result
 from cfosr_sim.plant import Plant
 from cfosr_sim.ros.markers import scene
-from cfosr_sim.scenario import load_flow
+from cfosr_sim.ros.recording import PLANT_TOPICS, Recorder
+from cfosr_sim.scenario import TOPIC_HELP, load_flow
 
 CLOCK = names.Topic("/clock", Clock, names.LATEST)
 MARKERS = names.Topic("markers", MarkerArray, names.LATEST)
@@ -44,12 +45,14 @@ class Parameters(Settings):
     """The simulator's parameters."""
 
     line: str = parameter("", "Path of the line file")
-    flow: str = parameter("", "Path of a flow file; empty for two synthetic minutes")
+    flow: str = parameter("", "Path of a flow file or bag; empty for two synthetic minutes")
+    topic: str = parameter("", TOPIC_HELP)
     policy: str = parameter(DEFAULT_POLICY, "The allocator's policy, to be named in the results")
     seed: int = parameter(0, "Seed of all that is random", Range(0, 2**32 - 1))
     disturb: str = parameter("none", DISTURB_HELP)
     rate: float = parameter(1.0, "Times real time; 0 for as fast as possible", Range(0, 1e6))
     out: str = parameter("", "Folder for the results; empty for none")
+    record: str = parameter("", "Path of a new bag to record the run to; empty for none")
 
 
 class SimulatorNode(Node):
@@ -61,10 +64,12 @@ class SimulatorNode(Node):
         if not settings.line:
             raise InputError("parameter line: give the path of a line file")
         line = read_line(settings.line)
-        flow = load_flow(settings.flow, line, settings.seed)
+        flow = load_flow(settings.flow, line, settings.seed, settings.topic)
         self.plant = Plant(line, flow, settings.seed, read_disturbances(settings.disturb))
         if settings.out:
             prepare_folder(settings.out)
+        # Recording here, rather than in a node that listens, loses no message at any rate.
+        self._recorder = Recorder(self, settings.record, PLANT_TOPICS) if settings.record else None
         self.done = False
 
         self._objects = ObjectPublisher(self, line)
@@ -90,6 +95,8 @@ class SimulatorNode(Node):
         self._publish_metrics(asdict(result.metrics))
         if self._settings.out:
             write_result(result, self._settings.out)
+        if self._recorder:
+            self._recorder.close()
         ending = "finished" if result.complete else "stopped early"
         kept = f"; results are in {self._settings.out}" if self._settings.out else ""
         self.get_logger().info(f"{ending}: score {result.metrics.score:.3f}{kept}")
@@ -108,9 +115,18 @@ class SimulatorNode(Node):
 
     def _publish_readings(self, *, repeat: bool) -> None:
         belt, objects, arms = self._readings
-        self._belt.publish(convert.belt_to_msg(belt))
-        self._objects.publish(belt, objects, repeat=repeat)
-        self._robots.publish(convert.arms_to_msg(arms, belt.time))
+        belt_state, robot_states = convert.belt_to_msg(belt), convert.arms_to_msg(arms, belt.time)
+        self._belt.publish(belt_state)
+        sightings = self._objects.publish(belt, objects, repeat=repeat)
+        self._robots.publish(robot_states)
+        if not repeat:
+            self._record(names.BELT, belt_state)
+            self._record(names.OBJECTS, sightings)
+            self._record(names.ROBOT_STATES, robot_states)
+
+    def _record(self, topic: names.Topic, message: Any) -> None:
+        if self._recorder:
+            self._recorder.write(topic, self.plant.now, message)
 
     def _show(self) -> None:
         metrics = self.plant.metrics()
@@ -150,6 +166,7 @@ class SimulatorNode(Node):
     def _on_assignments(self, message: msg.AssignmentArray) -> None:
         if self._answered or convert.stamp_of(message) != self.plant.now:
             return
+        self._record(names.ASSIGNMENTS, message)
         self.plant.obey(Orders(withdrawn=tuple(message.withdrawn)))
         for job in message.assignments:
             with self._assignments.tolerating():

@@ -1,0 +1,43 @@
+"""What the benchmarks share: the cases, CPU time, and a fresh process's peak memory."""
+
+import multiprocessing
+import resource
+import sys
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any, TypeVar
+
+ROOT = Path(__file__).resolve().parent.parent
+sys.path.append(str(ROOT / "src" / "cfosr_sim" / "test"))  # The scalar model, and the bag maker
+
+T = TypeVar("T")
+
+
+def cases() -> Iterator[tuple[str, Path, Path]]:
+    """Yield the name, line file and flow file of each benchmark case."""
+    for line in sorted((ROOT / "benchmarks" / "cases").glob("*.yaml")):
+        yield line.stem, line, line.with_suffix(".csv")
+
+
+def timed(function: Callable[..., T], *arguments: Any) -> tuple[T, float]:
+    """Return a call's answer and its CPU seconds."""
+    began = time.process_time()
+    answer = function(*arguments)
+    return answer, time.process_time() - began
+
+
+def isolated(function: Callable[..., T], *arguments: Any) -> tuple[T, float]:
+    """Make a call in a new process, and return its answer and that process's peak memory in MB."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_with_peak, function, *arguments).result()
+
+
+def _with_peak(function: Callable[..., T], *arguments: Any) -> tuple[T, float]:
+    answer = function(*arguments)
+    # Linux carries ru_maxrss over from the parent, but not VmHWM.
+    status = Path("/proc/self/status")
+    if status.exists():
+        return answer, int(status.read_text().partition("VmHWM:")[2].split()[0]) / 1024
+    return answer, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20

@@ -1,0 +1,28 @@
+"""What the readers of a bag's storage files share."""
+
+from collections.abc import Collection, Iterator
+from typing import NamedTuple, Protocol
+
+
+class BagTopic(NamedTuple):
+    """A topic, its number of messages, and its type's definition if the bag embeds one."""
+
+    name: str
+    type: str
+    messages: int
+    definition: str = ""
+
+
+class Storage(Protocol):
+    """One storage file. It gives what is intact, and adds what is not to ``losses``."""
+
+    losses: list[str]
+
+    def topics(self) -> list[BagTopic]:
+        """List the topics."""
+
+    def messages(self, topics: Collection[str]) -> Iterator[tuple[str, bytes]]:
+        """Yield the topic and payload of these topics' messages, in the order recorded."""
+
+    def close(self) -> None:
+        """Release the file."""

@@ -1,0 +1,54 @@
+"""Records a live line's topics to a bag, for machines that have no `ros2 bag record`."""
+
+import functools
+import sys
+from dataclasses import dataclass
+from typing import Any
+
+from rclpy.node import Node
+
+from cfosr_allocator import InputError
+from cfosr_allocator.ros import names
+from cfosr_allocator.ros.parameters import declare, parameter
+from cfosr_allocator.ros.runner import run_node
+from cfosr_allocator.settings import Settings
+from cfosr_sim.ros.recording import PLANT_TOPICS, Recorder
+
+
+@dataclass(frozen=True)
+class Parameters(Settings):
+    """The recorder's parameters."""
+
+    bag: str = parameter("", "Path of the bag to make; it must not exist")
+
+
+class RecorderNode(Node):
+    """Writes what it hears in its namespace until it is stopped."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__("recorder", **options)
+        settings = declare(self, Parameters)
+        if not settings.bag:
+            raise InputError("parameter bag: give the path of the bag to make")
+        topics = (*PLANT_TOPICS, names.ALERTS)
+        self._recorder = Recorder(self, settings.bag, topics)
+        for topic in topics:
+            keep = functools.partial(self._keep, topic)
+            self.create_subscription(topic.type, topic.name, keep, topic.qos, raw=True)
+        self.get_logger().info(f"recording to {settings.bag}")
+
+    def close(self) -> None:
+        """Finish the bag."""
+        self._recorder.close()
+
+    def _keep(self, topic: names.Topic, payload: bytes) -> None:
+        self._recorder.write(topic, self.get_clock().now().nanoseconds / 1e9, payload)
+
+
+def main() -> int:
+    """Run the node."""
+    return run_node(RecorderNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,35 @@
+"""Writes a node's messages to a bag."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from rclpy.node import Node
+from rclpy.serialization import serialize_message
+
+from cfosr_allocator.ros import names
+
+PLANT_TOPICS = (names.BELT, names.OBJECTS, names.ROBOT_STATES, names.ASSIGNMENTS)
+"""What went in and what came out. The environment state is large, and follows from these."""
+
+
+class Recorder:
+    """A bag whose topics are in a node's namespace."""
+
+    def __init__(self, node: Node, path: str, topics: Sequence[names.Topic]) -> None:
+        from cfosr_sim.bags.writer import BagWriter  # Only a run that records needs `rosbags`
+
+        self._names = {topic.name: node.resolve_topic_name(topic.name) for topic in topics}
+        types = {
+            self._names[topic.name]: f"cfosr_interfaces/msg/{topic.type.__name__}"
+            for topic in topics
+        }
+        self._writer = BagWriter(path, types)
+
+    def write(self, topic: names.Topic, time: float, message: Any) -> None:
+        """Add a message, serialised or not."""
+        payload = message if isinstance(message, bytes) else serialize_message(message)
+        self._writer.write(self._names[topic.name], time, payload)
+
+    def close(self) -> None:
+        """Finish the bag."""
+        self._writer.close()
