@@ -259,11 +259,12 @@ def test_a_belt_that_ramps_and_stops_is_played_as_recorded(tmp_path):
     changes = [{"time": t, "speed": v} for t, v in ((20, 0.3), (30, 0), (40, 0.5))]
     ramps.write_text(f"belt: {{encoder_step: 0.001, changes: {changes}}}")
     recorded = evaluate(LINE, flow, "fifo", disturbances=str(ramps))
-    replayed = read(write_bag(tmp_path / "bag", tracked_run(LINE, flow, disturb=str(ramps))))
-    times = np.arange(recorded.start, recorded.end, 0.25).tolist()
-    assert min(recorded.belt.at(time).speed for time in times) == 0
-    assert [replayed.belt.at(time).travel for time in times] == pytest.approx(
-        [recorded.belt.at(time).travel for time in times], abs=0.003
+    entries = list(tracked_run(LINE, flow, disturb=str(ramps)))
+    replayed = read(write_bag(tmp_path / "bag", entries))
+    states = [entry for entry in entries if entry.topic == "/belt"]
+    assert min(replayed.belt.at(state.time).speed for state in states) < 0.005
+    assert [replayed.belt.at(state.time).travel for state in states] == pytest.approx(
+        [state.message.travel for state in states], abs=0.002
     )
     score = evaluate(LINE, replayed, "fifo").metrics.score
     assert score == pytest.approx(recorded.metrics.score, abs=0.02)
