@@ -1,0 +1,164 @@
+"""How long each arm needs for each object, tabulated against where the object is by then.
+
+This is all that the search knows of the timing model, so it works with any. Times are in seconds
+from the state's ``now``, and a task is a column of the state.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cfosr_allocator.state import EnvironmentState, Flags, Floats
+
+Indices = NDArray[np.intp]
+
+NO_TASK = -1
+"""A gap in a route. Arrays over tasks end with an entry for it, which no arm can pick."""
+
+POINTS = 128
+SAME_TIME = 1e-7  # [s]
+
+_NEVER = 1e6  # [s] Finite, so that tables can be subtracted
+_SPEED_TOLERANCE = 0.03  # Of the speed
+_Y_TOLERANCE = 0.02  # [m]
+_YAW_TOLERANCE = 0.3  # [rad]
+_INCOME_TOLERANCE = 0.1
+
+
+class Timetable:
+    """A page of tables for each task that has been planned.
+
+    The tables run over position, not time, so they outlast a belt that slips or wobbles.
+
+    Attributes:
+        grid: For each arm, where an object may be when the arm leaves for it. Nothing is gained
+            by leaving before the first point, and no pick is possible from the last.
+        tick: For each arm, the seconds between two points.
+
+    """
+
+    def __init__(self, state: EnvironmentState) -> None:
+        self.grid = _grid(state)
+        self.tick: Floats = (self.grid[:, 1] - self.grid[:, 0]) / state.speed
+        self._speed = state.speed
+        self._state = state
+        self._page = np.zeros(len(state.objects) + 1, dtype=np.intp)
+        self._span, self._slope, self._busy = np.zeros((3, 1, *self.grid.shape))
+        self._span[0] = math.inf
+        self._locate()
+
+    def suits(self, state: EnvironmentState) -> bool:
+        """Say whether the belt still runs at about the speed of the tables."""
+        return math.isclose(state.speed, self._speed, rel_tol=_SPEED_TOLERANCE)
+
+    def follow(self, state: EnvironmentState) -> Indices:
+        """Move on to a new state, and return each old task's new number.
+
+        That is NO_TASK for one that is gone, or so changed that it has to be planned again.
+        """
+        old = self._state
+        numbers = {item.id: task for task, item in enumerate(state.objects)}
+        moved = np.array([*(numbers.get(item.id, NO_TASK) for item in old.objects), NO_TASK])
+        was = np.flatnonzero(moved != NO_TASK)
+        moved[was[_changed(old, was, state, moved[was])]] = NO_TASK
+        pages = np.zeros(len(state.objects) + 1, dtype=np.intp)
+        pages[moved] = self._page
+        pages[NO_TASK] = 0
+        self._state, self._page = state, pages
+        self._locate()
+        return moved
+
+    def unplanned(self) -> Indices:
+        """Return the tasks that have no page, in order of arrival."""
+        return np.flatnonzero(self._page[:-1] == 0)
+
+    def clear(self) -> None:
+        """Make every task unplanned."""
+        self._page[:] = 0
+        self._locate()
+
+    def add(self, task: int) -> Floats:
+        """Tabulate a task. Return, at each point, how long an arm that is ready then needs."""
+        state, arms = self._state, self._state.fleet.arms
+        y, yaw = state.y[task], state.yaw[task]
+        motion = state.fleet.timing.motion(arms, self.grid, y, yaw, self._speed)
+        legal = (motion.x_end <= arms.zone[1]) & (state.capacity[:, task, None] > 0)
+        duration = np.where(legal, motion.duration, _NEVER)
+        clock = self.grid / self._speed
+        start = _best_start(clock + duration) + POINTS * np.arange(len(clock))[:, None]
+        busy = duration.take(start)
+        span = clock.take(start) + busy - clock
+        slope = np.diff(span, append=_NEVER)
+        possible = span + slope < _NEVER / 2
+
+        page = self._page[task] = self._blank_page()
+        span = self._span[page] = np.where(possible, span, math.inf)
+        self._slope[page] = slope * possible
+        self._busy[page] = busy
+        self._locate()
+        return span
+
+    def pick(self, arm: Indices, task: Indices, ready: Floats) -> tuple[Floats, Floats]:
+        """Return the earliest end of each pick (inf if there is none) and its seconds of motion."""
+        pair = task * len(self.grid) + arm
+        opening = self._opening.take(pair)
+        start = np.maximum(ready, opening)
+        place = np.minimum((start - opening) / self._tick.take(arm), POINTS - 1)
+        point = place.astype(np.intp)
+        entry = self._first_entry.take(pair) + point
+        free = start + self._span.take(entry) + self._slope.take(entry) * (place - point)
+        return free, self._busy.take(entry)
+
+    def opening(self, x: float | Floats) -> Floats:
+        """Return the time before which each arm need not leave for an object that is now at x."""
+        return (self.grid[:, 0] - x) / self._state.speed
+
+    def _locate(self) -> None:
+        arms = len(self.grid)
+        self._tick = self.tick * (self._speed / self._state.speed)
+        self._opening = self.opening(np.append(self._state.x, 0.0)[:, None])
+        self._first_entry = (self._page[:, None] * arms + np.arange(arms)) * POINTS
+
+    def _blank_page(self) -> int:
+        uses = np.bincount(self._page, minlength=len(self._span))
+        if not uses.all():
+            return int(uses.argmin())
+        self._span, self._slope, self._busy = (
+            np.concatenate([table, table]) for table in (self._span, self._slope, self._busy)
+        )
+        return len(uses)
+
+
+def _grid(state: EnvironmentState) -> Floats:
+    """Start so far upstream that an arm has to wait even for the most awkward object."""
+    fleet, (start, end) = state.fleet, state.fleet.arms.zone
+    edges = np.array([0.0, state.line.belt.width])
+    out = fleet.timing.motion(fleet.arms, start, edges, math.pi, state.speed).out
+    first = start - 2 * state.speed * out.max(axis=1, keepdims=True)
+    grid: Floats = first + (end - first) * np.linspace(0, 1, POINTS)
+    return grid
+
+
+def _best_start(free: Floats) -> Indices:
+    """Return for each point the one, there or later, from which a pick ends soonest.
+
+    Of equals it is the latest, so waiting is not counted as motion. Leaving later can even end
+    sooner, as the paper's timing is not monotone.
+    """
+    soonest = np.minimum.accumulate(free[:, ::-1], axis=1)[:, ::-1]
+    urgent = np.diff(soonest, append=math.inf) > SAME_TIME
+    points = np.where(urgent, np.arange(POINTS), POINTS)
+    return np.minimum.accumulate(points[:, ::-1], axis=1)[:, ::-1]
+
+
+def _changed(old: EnvironmentState, was: Indices, new: EnvironmentState, now: Indices) -> Flags:
+    """Say which objects the camera has revised by enough to matter, or an arm has given up on."""
+    changed: Flags = (
+        (abs(old.y[was] - new.y[now]) > _Y_TOLERANCE)
+        | (abs(old.yaw[was] - new.yaw[now]) > _YAW_TOLERANCE)
+        | (abs(old.income[was] - new.income[now]) > _INCOME_TOLERANCE)
+        | (old.weight[was] != new.weight[now])
+        | (old.capacity[:, was] != new.capacity[:, now]).any(axis=0)
+    )
+    return changed
