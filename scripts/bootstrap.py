@@ -61,14 +61,18 @@ class Venv:
         with host.exclusive(ROOT / ".venv.lock"):
             if self._has(features):
                 return
-            state, _, installed = self._read()
+            state, inputs, installed = self._read()
             if state in ("absent", "unusable"):
                 self._create(from_scratch=state == "unusable")
-            features |= installed
             self._write("installing", features=installed)
-            # An installer that was stopped may have left a package that only looks complete.
-            self._install(features, again=state == "installing")
-            self._write("ready", self._inputs, features)
+            try:
+                # An installer that was stopped may have left a package that only looks complete.
+                self._install(features | installed, again=state == "installing")
+            except SetUpError:
+                if state == "ready":  # uv fetches all before it changes any, so that still holds
+                    self._write(state, inputs, installed)
+                raise
+            self._write("ready", self._inputs, features | installed)
 
     def _has(self, features: set[str]) -> bool:
         state, inputs, installed = self._read()
@@ -161,7 +165,8 @@ class Venv:
     def _uv(self, action: str, *arguments: str, variables: dict[str, str]) -> None:
         call(
             [self.folder / "bin" / "uv", "pip", action, f"--python={self.python}", *arguments],
-            "the packages could not be installed. Check the network, and run this again",
+            "the packages could not be installed. Check the network, and run this again. "
+            "Commands that were set up before still work",
             variables,
         )
 

@@ -14,6 +14,7 @@ class Steps(list):
     """Stands in for venv, pip and uv, which would need the network."""
 
     stop_at = None
+    stop_with = KeyboardInterrupt
 
     def __call__(self, command, _failure, _variables=None):
         words = list(map(str, command))
@@ -24,7 +25,7 @@ class Steps(list):
             Path(words[-1], "bin/python").write_text("#!/bin/sh\n")
         if self.stop_at in words:
             self.stop_at = None
-            raise KeyboardInterrupt
+            raise self.stop_with
         if "--ignore-installed" in words:
             Path(words[0]).with_name("uv").touch()
         return ""
@@ -92,6 +93,14 @@ def test_an_interrupted_step_is_done_again(bootstrap, stop_at, repeated):
     with pytest.raises(KeyboardInterrupt):
         provide(bootstrap)
     assert repeated in provide(bootstrap)[0]
+    assert provide(bootstrap) == []
+
+
+def test_what_worked_still_works_after_a_failed_download(bootstrap):
+    provide(bootstrap)
+    bootstrap.call.stop_at, bootstrap.call.stop_with = "--editable=.[ros]", bootstrap.SetUpError
+    with pytest.raises(bootstrap.SetUpError):
+        provide(bootstrap, "ros")
     assert provide(bootstrap) == []
 
 
