@@ -3,7 +3,7 @@
 import argparse
 import contextlib
 import signal
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from cfosr_bringup.options import Option, bounded
 from cfosr_sim.files.result_files import prepare_folder
@@ -17,11 +17,12 @@ CACHE = ".cache"
 
 
 @contextlib.contextmanager
-def open_runner(args: argparse.Namespace, *, resume: bool = True) -> Iterator[Runner]:
+def open_runner(args: argparse.Namespace, policies: Iterable[str] = ()) -> Iterator[Runner]:
     """Prepare the out folder, and yield the runner that the options describe.
 
-    Pass ``resume=False`` if the jobs load a user's code, since the cache cannot see that change.
+    If one of ``policies`` is a user's own class nothing is kept, since its code may change unseen.
     """
+    resume = not any(name.partition(":")[2].strip().isidentifier() for name in policies)
     folder = prepare_folder(args.out)
     runner = Runner(args.workers, args.scheduler, folder / CACHE if resume else None, progress=True)
     # Like Ctrl-C, a plain `kill` must unwind the stack, or the workers would be left running.

@@ -19,7 +19,7 @@ import cfosr_allocator
 import cfosr_sim
 
 _DIGEST_BYTES = hashlib.sha256().digest_size
-_LIBRARIES = ("numpy", "scipy", "numba")
+_LIBRARIES = ("numpy", "scipy")
 _ARRAY_MAKERS = {"dtype", "ndarray", "_reconstruct", "_frombuffer", "scalar"}
 
 

@@ -2,6 +2,8 @@
 
 import asyncio
 import concurrent.futures
+import socket
+import urllib.parse
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -9,6 +11,7 @@ from cfosr_allocator import InputError
 from cfosr_sim.studies.cache import Stamped, run_stamped, source_digest
 
 _PATIENCE_SECONDS = 5
+_WORKER_PATIENCE_SECONDS = 10
 
 
 class Cluster:
@@ -22,17 +25,19 @@ class Cluster:
             cause = "a cluster needs Dask; install it with: pip install 'cfosr[cluster]'"
             raise InputError(f"{self._place}: {cause}") from None
         try:
+            # Knock first: a client that fails to connect is slow to say so, and leaves a thread.
+            socket.create_connection(_host_and_port(address), _PATIENCE_SECONDS).close()
             self._client = distributed.Client(
                 address, timeout=_PATIENCE_SECONDS, set_as_default=False
             )
-        except OSError:
-            cause = f"no answer in {_PATIENCE_SECONDS} s; is `dask scheduler` running there?"
+        except OSError as error:
+            cause = f"{error.strerror or 'no answer'}; is `dask scheduler` running there?"
             raise InputError(f"{self._place}: {cause}") from None
         except (ValueError, TypeError) as error:
             cause = f"{error}; an address looks like tcp://HOST:8786"
             raise InputError(f"{self._place}: {cause}") from None
         try:
-            self._client.wait_for_workers(1, timeout=_PATIENCE_SECONDS)
+            self._client.wait_for_workers(1, timeout=_WORKER_PATIENCE_SECONDS)
         except (TimeoutError, asyncio.TimeoutError):
             self.close()
             cause = f"has no workers; start some with: dask worker {address}"
@@ -61,6 +66,15 @@ class Cluster:
         except (concurrent.futures.CancelledError, distributed.KilledWorker, OSError) as error:
             cause = f"the cluster dropped a job ({type(error).__name__}); run again to resume"
             raise InputError(f"{self._place}: {cause}") from None
+
+
+def _host_and_port(address: str) -> tuple[str, int]:
+    parts = urllib.parse.urlsplit(address if "://" in address else f"tcp://{address}")
+    if parts.scheme not in ("tcp", "tls"):
+        raise ValueError(f"unknown scheme '{parts.scheme}'")
+    if not (parts.hostname and parts.port):
+        raise ValueError("the host or the port is missing")
+    return parts.hostname, parts.port
 
 
 class _Call:

@@ -10,6 +10,7 @@ from cfosr_sim.cargo import Cargo
 from cfosr_sim.flow import Flow
 from cfosr_sim.studies.bound.prices import Piece, most_worth
 from cfosr_sim.studies.runner import Runner
+from cfosr_sim.studies.worth import worth_of
 
 __all__ = ["upper_bound"]
 
@@ -26,11 +27,7 @@ def upper_bound(line: Line, flow: Flow, runner: Runner | None = None) -> float:
     objects = Cargo(line, flow.placed_on(line)).objects
     if not objects:
         return 0.0
-    weights, count = line.weights, len(objects)
-    income = np.array([line.income(item) for item in objects])
-    worth = weights.tir * income / income.sum() + weights.tcsr / count
-    worth /= weights.tir + weights.tcsr
-
+    worth, count = worth_of(line, objects), len(objects)
     cuts = np.linspace(0, count, math.ceil(count / PIECE_OBJECTS) + 1, dtype=int)
     belt = flow.belt_on(line)
     pieces = [Piece(line, belt, objects[a:b], worth[a:b]) for a, b in itertools.pairwise(cuts)]

@@ -19,7 +19,7 @@ from cfosr_sim.belt import BeltMotion
 Indices = NDArray[np.intp]
 
 _SLACK = 1e-4  # [m] What an arm forgives at the ends of its zone
-_DUST = 1e-6  # [s]
+_DUST = 1e-5  # [s] Rounding, even of times on the Unix clock
 _CRAWL = 1e-9  # [m/s]
 
 

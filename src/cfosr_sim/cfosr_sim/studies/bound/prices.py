@@ -84,7 +84,9 @@ def _profits(piece: Piece, gain: Floats) -> float:
     """Return the sum of the arms' best profits, on a fine grid that is rounded in their favour."""
     wanted = np.flatnonzero(gain > 0)
     profits = 0.0
-    for arm in chances_of(piece.line, [piece.objects[task] for task in wanted], piece.belt):
+    for arm in chances_of(
+        piece.line, [piece.objects[task] for task in wanted.tolist()], piece.belt
+    ):
         if len(arm.quickest):
             picks = arm.picks(_cell([arm], _LAST_CELLS_PER_PICK, _LAST_MAX_PICKS))
             profits += Network([picks], len(wanted)).best_chains(gain[wanted])[0]

@@ -1,0 +1,1 @@
+"""Several policies on one line and flow, beside the upper bound."""

@@ -1,0 +1,188 @@
+"""A sizing as text, as files and as a page."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from cfosr_allocator import write_line
+from cfosr_sim.files.tables import write_csv, write_json
+from cfosr_sim.reports import Badge, Block, Bullets, Code, Headline, Page, Section, Table, palette
+from cfosr_sim.studies.size.sizing import Finalist, Sizing, Spread
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FORMAT = 1
+
+
+def front_table(sizing: Sizing) -> Table:
+    """Return the front, and the chosen layout, which a less certain one may push off it."""
+    front, chosen, target = sizing.front, sizing.chosen, sizing.need.target
+    shown = [one for one in sizing.finalists if one in front or one is chosen]
+    rows: list[list[str | Badge]] = []
+    for one in shown:
+        verdict = Badge("chosen" if one is chosen else "met", "good")
+        rows.append(
+            [
+                sizing.need.catalogue.describe(one.layout),
+                f"{one.layout.speed:g} m/s",
+                _money(one.layout.cost),
+                _score(one.hardest),
+                f"{one.assured:.3f}",
+                _sundries(one.hardest),
+                verdict if one.assured >= target else "",
+            ]
+        )
+    header = ["Arms", "Belt", "Cost", "Score ± SD", "Assured", "Sundries", "Target"]
+    return Table(header, rows, highlight=[shown.index(chosen)])
+
+
+def verdict(sizing: Sizing) -> str:
+    """Name the chosen layout."""
+    chosen, need = sizing.chosen, sizing.need
+    layout = (
+        f"{need.catalogue.describe(chosen.layout)} at {chosen.layout.speed:g} m/s, for "
+        f"{_money(chosen.layout.cost)}, with an assured score of {chosen.assured:.3f}"
+    )
+    if sizing.met:
+        return f"The cheapest layout found that meets {need.target:g} is {layout}."
+    return f"No layout found meets {need.target:g}. The nearest is {layout}."
+
+
+def write_sizing(sizing: Sizing, folder: Path, notes: list[str]) -> None:
+    """Write line.yaml, layouts.csv, summary.json and report.html."""
+    need, chosen = sizing.need, sizing.chosen
+    line = need.catalogue.build(need.base, chosen.layout)
+    write_line(line, folder / "line.yaml", "\n".join([verdict(sizing), *notes]))
+    records = [_record(sizing, one) for one in sizing.finalists]
+    columns = [key for key in records[0] if key not in ("counts", "scores", "whole_scores")]
+    write_csv(folder / "layouts.csv", columns, ([row[key] for key in columns] for row in records))
+    summary = {
+        "format": FORMAT,
+        "policy": need.policy,
+        "target": need.target,
+        "met": sizing.met,
+        "layouts": sizing.layouts,
+        "simulated": len(sizing.screened),
+        "chosen": _record(sizing, chosen),
+        "finalists": records,
+    }
+    write_json(folder / "summary.json", summary)
+    _page(sizing, notes).write(folder / "report.html")
+
+
+def _record(sizing: Sizing, one: Finalist) -> dict[str, Any]:
+    catalogue = sizing.need.catalogue
+    names = (model.name for model in catalogue.arms)
+    return {
+        "arms": catalogue.describe(one.layout),
+        "belt_speed": one.layout.speed,
+        "cost": one.layout.cost,
+        "score": one.hardest.score,
+        "score_sd": one.hardest.sd,
+        "assured": one.assured,
+        "sundry_share": one.hardest.sundry_share,
+        "hardest_flow": one.hardest.load,
+        "on_front": one in sizing.front,
+        "meets_target": one.assured >= sizing.need.target,
+        "counts": dict(zip(names, one.layout.counts, strict=True)),
+        "scores": {spread.load: [run.score for run in spread.runs] for spread in one.spreads},
+        "whole_scores": one.whole_scores,
+    }
+
+
+def _page(sizing: Sizing, notes: list[str]) -> Page:
+    from cfosr_sim.reports.charts import chart
+
+    need, chosen = sizing.need, sizing.chosen
+    hardest, layout = chosen.hardest, chosen.layout
+    headlines = [
+        Headline("Cost", _money(layout.cost), "arms and belt"),
+        Headline("Arms", str(sum(layout.counts)), f"belt at {layout.speed:g} m/s"),
+        Headline("Mean score", f"{hardest.score:.3f}", f"on {hardest.load}"),
+        Headline("Assured score", f"{chosen.assured:.3f}", f"the target is {need.target:g}"),
+    ]
+    caption = "The most score for each cost. A bar runs from the mean down to the assured score."
+    picture = chart(lambda figure: _draw(figure, sizing), caption, height=4.2)
+    sections = [
+        Section("Cost against score", [picture, front_table(sizing)]),
+        Section("The chosen line" if sizing.met else "The nearest line", _chosen_line(sizing)),
+        Section("How this was found", [_method(sizing)]),
+    ]
+    return Page("Which arms to buy", verdict(sizing), headlines, sections, notes)
+
+
+def _chosen_line(sizing: Sizing) -> list[Block]:
+    need, chosen = sizing.need, sizing.chosen
+    arms = [
+        [arm.name, str(arm.type), "{:g} to {:g} m".format(*arm.zone), f"{arm.payload:g} kg"]
+        for arm in need.catalogue.build(need.base, chosen.layout).arms
+    ]
+    wholes = iter(chosen.whole_scores)
+    loads = [
+        [
+            spread.load,
+            _score(spread),
+            f"{min(run.score for run in spread.runs):.3f}",
+            f"{spread.assured:.3f}",
+            f"{next(wholes):.3f}" if load.whole else "–",
+            _sundries(spread),
+        ]
+        for load, spread in zip(need.loads, chosen.spreads, strict=True)
+    ]
+    return [
+        Table(["Arm", "Type", "Zone", "Payload"], arms),
+        Table(["Flow", "Score ± SD", "Worst seed", "Assured", "Whole file", "Sundries"], loads),
+        "It is in line.yaml, beside this page. To see it at work:",
+        Code(f"cfosr evaluate --line line.yaml --policy {need.policy}"),
+    ]
+
+
+def _method(sizing: Sizing) -> Bullets:
+    need, seeds = sizing.need, len(sizing.need.loads[0].samples)
+    effort = (
+        f"The catalogue allows {sizing.layouts:,} layouts. {len(sizing.screened):,} were "
+        f"simulated under {need.policy} on one sample of the busiest flow, and the "
+        f"{len(sizing.finalists)} that mattered most on {seeds} samples of each flow. A layout "
+        "that was passed over may do slightly better; a higher --effort tries more."
+    )
+    meaning = (
+        "A layout's score is its mean on the flow where it does worst. Its assured score is what "
+        "the mean exceeds with 95% confidence, given the spread over seeds, or its score on a "
+        "whole flow file if that is lower. The assured score must reach the target."
+    )
+    limits = "The runs have an exact camera and no faults, so leave a margin for both."
+    return Bullets([effort, meaning, limits])
+
+
+def _draw(figure: "Figure", sizing: Sizing) -> None:
+    from cfosr_sim.reports.charts import legend
+
+    axes, front, chosen = figure.subplots(), sizing.front, sizing.chosen
+    finalists = {one.layout for one in front}
+    others = [(one.cost, score) for one, score in sizing.screened.items() if one not in finalists]
+    if others:
+        dots: dict[str, Any] = {"color": palette.GREY, "markersize": 3}
+        axes.plot(
+            *zip(*others, strict=True), "o", label="others, estimated from one sample", **dots
+        )
+    costs, scores = [one.layout.cost for one in front], [one.hardest.score for one in front]
+    axes.plot(costs, scores, "o-", drawstyle="steps-post", color=palette.BLUE, label="front")
+    axes.vlines(costs, [one.assured for one in front], scores, color=palette.SKY, zorder=1.5)
+    axes.axhline(sizing.need.target, color=palette.INK, linestyle="--", lw=1.1, label="target")
+    ring: dict[str, Any] = {"markersize": 13, "fillstyle": "none", "markeredgewidth": 2}
+    label = "chosen" if sizing.met else "nearest"
+    axes.plot(chosen.layout.cost, chosen.hardest.score, "o", color=palette.RED, label=label, **ring)
+    axes.set(xlabel="Cost", ylabel="Score")
+    legend(figure)
+
+
+def _money(cost: float) -> str:
+    return f"{cost:,.12g}"
+
+
+def _score(spread: Spread) -> str:
+    return f"{spread.score:.3f} ± {spread.sd:.3f}"
+
+
+def _sundries(spread: Spread) -> str:
+    return "–" if spread.sundry_share is None else f"{spread.sundry_share:.0%}"
