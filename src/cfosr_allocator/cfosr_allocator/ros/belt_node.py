@@ -36,7 +36,8 @@ class Parameters(Settings):
     """The belt node's parameters."""
 
     line: str = parameter("", "Path of the line file, to check the speed against; may be empty")
-    source: str = parameter("encoder", "encoder (JointState), or speed (Float64 on belt_speed)")
+    source: str = parameter("encoder", "encoder (JointState), or speed (Float64)")
+    topic: str = parameter("", "The source's topic; empty for encoder or belt_speed")
     joint: str = parameter("", "The encoder's joint; empty if its messages hold just one")
     scale: float = parameter(
         1.0, "Metres of belt per unit of position, or m/s per unit of speed", Range(-1e3, 1e3)
@@ -67,9 +68,9 @@ class BeltNode(Node):
         self._belt = names.BELT.publisher(self)
         self._trouble = Trouble(self)
         if settings.source == "encoder":
-            self._source = Input(self, ENCODER, self._on_encoder)
+            self._source = Input(self, ENCODER.renamed(settings.topic), self._on_encoder)
         else:
-            self._source = Input(self, SPEED, self._on_speed)
+            self._source = Input(self, SPEED.renamed(settings.topic), self._on_speed)
         publish_diagnostics(self, lambda: [self._status(), self._source.status()])
 
     def _on_encoder(self, message: JointState) -> None:

@@ -113,8 +113,12 @@ class Input:
         return status(level, self.name, message, counts)
 
     def _why_silent(self) -> str:
-        if not self._node.count_publishers(self.name):
+        types = {found.topic_type for found in self._node.get_publishers_info_by_topic(self.name)}
+        if not types:
             return "nothing publishes it"
+        wanted = self.subscription.msg_type.__name__
+        if not any(name.endswith(f"/{wanted}") for name in types):
+            return f"its publisher sends {min(types)}, not {wanted}"
         return self._mismatch or "its publisher sends nothing"
 
     def _on_mismatch(self, event: Any) -> None:

@@ -4,8 +4,12 @@ from typing import Any, NamedTuple
 
 from cfosr_interfaces import msg
 from diagnostic_msgs.msg import DiagnosticArray
+from rclpy.exceptions import InvalidTopicNameException
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.validate_full_topic_name import validate_full_topic_name
+
+from cfosr_allocator.errors import InputError
 
 BELT_FRAME = "belt"
 PAUSE_SERVICE = "~/pause"
@@ -30,6 +34,14 @@ class Topic(NamedTuple):
     name: str
     type: Any
     qos: QoSProfile
+
+    def renamed(self, name: str) -> "Topic":
+        """Return this topic under the name that a `topic` parameter gives, if it gives one."""
+        try:
+            validate_full_topic_name("/" + (name or self.name).removeprefix("/"))
+        except InvalidTopicNameException:
+            raise InputError(f"parameter topic: '{name}' cannot be a topic's name") from None
+        return self._replace(name=name or self.name)
 
     def publisher(self, node: Node) -> Any:
         """Create a publisher on a node."""

@@ -34,6 +34,7 @@ class Parameters(Settings):
     detections: str = parameter(
         "cfosr", "The camera's message: cfosr (DetectionArray) or vision_msgs (Detection3DArray)"
     )
+    topic: str = parameter("", "The camera's topic; empty for detections")
 
     def _check(self) -> None:
         if not self.line:
@@ -58,7 +59,8 @@ class TrackerNode(Node):
         self._latency = math.nan
         self._late = Trouble(self)
         self._jumps = Trouble(self)
-        self._detections = Input(self, _camera_topic(settings.detections), self._on_detections)
+        camera = _camera_topic(settings.detections).renamed(settings.topic)
+        self._detections = Input(self, camera, self._on_detections)
         self._belt = Input(self, names.BELT, self._on_belt)
         publish_diagnostics(self, self._statuses)
 

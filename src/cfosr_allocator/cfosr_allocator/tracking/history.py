@@ -30,7 +30,7 @@ class TravelHistory:
         if states and belt.time < states[-1].time:
             states.clear()
         states.append(belt)
-        if belt.time - states[0].time > 2 * HISTORY_SECONDS or len(states) > _MAX_STATES:
+        if belt.time - states[0].time > 1.1 * HISTORY_SECONDS or len(states) > _MAX_STATES:
             old = bisect.bisect_left(states, belt.time - HISTORY_SECONDS, key=_TIME)
             del states[: max(old, len(states) - _MAX_STATES // 2)]
 

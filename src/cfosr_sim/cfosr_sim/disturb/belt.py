@@ -20,13 +20,17 @@ _WARM_UP = 2.0  # [s] The encoder was running before anyone asked
 def disturbed_belt(
     belt: BeltMotion, speed: float, faults: BeltFaults | None, seed: int, span: tuple[float, float]
 ) -> BeltMotion:
-    """Return a belt that changes speed while its travel is in ``span``, or else ``belt`` itself."""
+    """Return a belt that runs as ``belt`` until its first change, about a nominal ``speed``.
+
+    Changes are drawn while the travel is in ``span``.
+    """
     if faults is None or not (faults.changes or faults.changes_per_minute):
         return belt
-    stretches = [Stretch(0.0, 0.0, speed)]
+    stretches = list(belt.stretches)
     listed = ((change.time, change.speed) for change in faults.changes)
-    drawn = _random_changes(speed, faults, seed, max(span[0] / speed, 0.0))
-    for time, target in heapq.merge(listed, drawn):
+    drawn = _random_changes(speed, faults, seed, max(belt.time_at(span[0]), 0.0))
+    for due, target in heapq.merge(listed, drawn):
+        time = max(due, stretches[0].time)
         while stretches[-1].time > time:  # The last ramp is cut short
             stretches.pop()
         start, travel, before, accel = stretches[-1]

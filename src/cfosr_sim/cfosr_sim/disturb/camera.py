@@ -82,7 +82,7 @@ class TrackedCamera:
     def __init__(self, line: Line, camera: NoisyCamera, gauge: Gauge) -> None:
         self._camera = camera
         self._gauge = gauge
-        self._tracker = Tracker(line, prefix="seen-")
+        self.tracker = Tracker(line, prefix="seen-")
         self._period = min(_BELT_PERIOD, line.timeouts.belt)
         self._belt_time = camera.start
 
@@ -91,9 +91,9 @@ class TrackedCamera:
         news: dict[str, ForeignObject] = {}
         for frame in self._camera.deliver(now):
             while self._belt_time <= frame.time:
-                self._tracker.follow(self._gauge(self._belt_time))
+                self.tracker.follow(self._gauge(self._belt_time))
                 self._belt_time += self._period
-            news.update((item.id, item) for item in self._tracker.see(frame))
+            news.update((item.id, item) for item in self.tracker.see(frame))
         return list(news.values())
 
     def next_news(self) -> float:
