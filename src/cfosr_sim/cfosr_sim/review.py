@@ -55,7 +55,7 @@ def review(line: Line, flow: Flow | None = None) -> Review:
     warnings = [warning for arm in arms for warning in _about_arm(line, arm)]
     warnings += _about_line(line)
     if flow and objects:
-        warnings += _about_objects(line, objects)
+        warnings += _about_objects(line, objects, flow.belt_on(line).at(0.0).travel)
         warnings += _about_pace(line, arms, objects, traffic(flow).per_minute or 0.0)
     return Review(arms, warnings)
 
@@ -105,7 +105,7 @@ def _about_line(line: Line) -> Iterator[str]:
         )
 
 
-def _about_objects(line: Line, objects: Sequence[ForeignObject]) -> Iterator[str]:
+def _about_objects(line: Line, objects: Sequence[ForeignObject], start: float) -> Iterator[str]:
     def share(items: Sequence[ForeignObject]) -> str:
         return f"{len(items):,} of {len(objects):,} objects (id {_some([o.id for o in items])})"
 
@@ -125,7 +125,7 @@ def _about_objects(line: Line, objects: Sequence[ForeignObject]) -> Iterator[str
             f"No arm can reach {share(unreached)} inside its zone, even when idle. "
             "Lengthen a zone, move the camera upstream, or slow the belt."
         )
-    if early := [item for item in objects if item.travel + line.belt.detect_at < 0]:
+    if early := [item for item in objects if item.travel + line.belt.detect_at < start]:
         yield (
             f"At time 0, {share(early)} are already past the camera, so the arms get less notice "
             "of them. Start the flow's times later."
@@ -137,9 +137,9 @@ def _about_pace(
 ) -> Iterator[str]:
     classes = Counter(map(line.task_class, objects))
     for what, count, arm_type in (
-        ("objects", len(objects), None),
         ("large pieces of gangue", classes[TaskClass.LARGE_GANGUE], ArmType.GANGUE),
         ("sundries", classes[TaskClass.SUNDRY], ArmType.SUNDRY),
+        ("objects", len(objects), None),
     ):
         rate = per_minute * count / len(objects)
         pace = sum(able.picks_per_minute for able in arms if arm_type in (None, able.arm.type))
@@ -149,6 +149,7 @@ def _about_pace(
                 f"The flow brings {rate:.1f} {what} a minute, and {who} can pick "
                 f"about {pace:.1f} at best. `cfosr size` looks for a layout that keeps up."
             )
+            return  # One bottleneck explains the total
 
 
 def _some(names: Sequence[str]) -> str:

@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import logging
 import os
 import re
 import unicodedata
@@ -23,7 +24,10 @@ _MARKS = {  # UTF-32's little-endian mark begins with UTF-16's
 _SAMPLE = 4096
 _ASCII = re.compile(r"[\0-\x7f]+")
 _LOOKALIKES = str.maketrans("−–。", "--.", "\u200b\u200e\u200f\ufeff")
+_RUSSIAN_OR_KOREAN = re.compile(rb"[\xc0-\xff]+|(?:[\xb0-\xc8][\xa1-\xfe])+")  # cp1251, cp949
 _LONGEST_SHOWN = 40
+
+_log = logging.getLogger(__name__)
 
 
 def read_bytes(path: Path, max_bytes: int) -> bytes:
@@ -52,6 +56,7 @@ def decode(data: bytes, path: Path) -> tuple[str, str]:
             cause = "is not UTF-8, UTF-16 or GBK text; save the file as UTF-8"
             raise InputError(f"{path}, line {line}: {cause}") from None
         encoding = "GBK"
+        _warn_if_doubtful(text, path)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{path}, line {line}: has a NUL byte, so it is damaged or is not text")
@@ -87,6 +92,14 @@ def _as_gbk(data: bytes) -> str:
     letters = _ASCII.sub("", text)
     common = len(letters.encode("gb2312", "ignore")) // 2
     return text if common * 3 >= len(letters) else ""
+
+
+def _warn_if_doubtful(text: str, path: Path) -> None:
+    """Own up to a guess: a few Chinese words may have the bytes of Russian or Korean ones."""
+    sample = _ASCII.sub("", text)[:_SAMPLE]
+    if _RUSSIAN_OR_KOREAN.fullmatch(sample.encode("gb18030")):
+        advice = "if that is wrong, save the file as UTF-8"
+        _log.warning("%s: read as GBK, which gives %s; %s", path, quoted(sample), advice)
 
 
 def folded(text: str) -> str:

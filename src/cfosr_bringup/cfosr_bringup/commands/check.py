@@ -12,7 +12,8 @@ from pathlib import Path
 from cfosr_allocator import Kind, Line, read_line
 from cfosr_bringup import options
 from cfosr_bringup.shipped import DEFAULT_LINE, FLOWS, LINES, locate
-from cfosr_sim import Flow
+from cfosr_sim import Flow, read_flow
+from cfosr_sim.bags.paths import is_bag
 from cfosr_sim.files.flow_cells import PLAUSIBLE
 from cfosr_sim.review import Review, review, traffic
 from cfosr_sim.scenario import load_flow
@@ -31,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--line", action="append", default=[], help=options.LINE.description)
     parser.add_argument("--flow", action="append", default=[], help="a flow file or a bag")
+    options.add_options(parser, (options.TOPIC,))
 
 
 def run(args: argparse.Namespace) -> int:
@@ -40,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
     flows += [str(locate(name, LINES | FLOWS)) for name in args.files if not _is_line(name)]
     if flows and not lines:
         for source in flows:
-            _, rows = _load(source, _any_belt())
+            _, rows = _load(source, _any_belt(), args.topic)
             _show(f"Flow {source}", [*rows, ("Line", "none given; add --line to check the fit")])
         return 0
     for name in lines or [DEFAULT_LINE]:
@@ -48,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
         if not flows:
             _show(f"Line {name}", _describe_line(line, review(line)))
         for source in flows:
-            flow, rows = _load(source, line)
+            flow, rows = _load(source, line, args.topic)
             _show(f"Flow {source}", rows)
             _show(f"Line {name}, with that flow", _describe_line(line, review(line, flow)))
     return 0
@@ -57,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
 def _is_line(name: str) -> bool:
     path = Path(name)
     is_yaml = path.suffix.lower() in (".yaml", ".yml")
-    return name in LINES or (is_yaml and path.name != "metadata.yaml")  # That one is a bag's
+    return name in LINES or (is_yaml and not is_bag(path))
 
 
 def _any_belt() -> Line:
@@ -66,23 +68,27 @@ def _any_belt() -> Line:
     return dataclasses.replace(line, belt=dataclasses.replace(line.belt, width=PLAUSIBLE["y"].most))
 
 
-def _load(source: str, line: Line) -> tuple[Flow, _Rows]:
+def _load(source: str, line: Line, topic: str) -> tuple[Flow, _Rows]:
     with _remarks() as remarks:
-        flow = load_flow(source, line, 0)
+        flow = load_flow(source, line, topic=topic)
     counts = traffic(flow)
     kinds = ", ".join(f"{counts.kinds[kind]:,} {kind}" for kind in Kind)
     rows = [("Objects", f"{len(flow.objects):,} in {counts.seconds:,.0f} s: {kinds}")]
     if counts.per_minute is not None:
         busiest = f", and {counts.busiest_minute} in the busiest" if counts.seconds >= 60 else ""
         rows.append(("Rate", f"{counts.per_minute:.1f} a minute{busiest}"))
-    rows += [("Warning" if r.levelno > logging.INFO else "Note", r.getMessage()) for r in remarks]
+    rows += [("Note", remark.getMessage()) for remark in remarks]
+    if recording := flow.recording:
+        rows.append(("Note", f"Read from {recording.topic}. A run uses the recorded belt's speed"))
+        rows += [("Warning", note) for note in recording.notes]
     return flow, rows
 
 
 @contextlib.contextmanager
 def _remarks() -> Iterator[list[logging.LogRecord]]:
-    """Collect what the readers log."""
-    logger, handler = logging.getLogger("cfosr_sim"), logging.handlers.BufferingHandler(sys.maxsize)
+    """Collect what the reader of flow files logs."""
+    logger = logging.getLogger(read_flow.__module__)
+    handler = logging.handlers.BufferingHandler(sys.maxsize)
     level = logger.level
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)

@@ -132,7 +132,8 @@ class Cells:
         if text not in self._kinds:
             kind = find_kind(text)
             if kind is None:
-                raise InputError(f"unknown kind {quoted(text)}; {suggest(text, map(str, Kind))}")
+                cause = f"unknown kind {quoted(text)}" if text else "is empty"
+                raise InputError(f"{cause}; {suggest(text, map(str, Kind))}")
             self._kinds[text] = kind
         return self._kinds[text]
 
@@ -141,8 +142,8 @@ class Cells:
             date = self._columns.get("date")
             self.times.add_timestamp(row.number, text, row.cells[date.position] if date else "")
         else:
-            value, unit = self._number(text, column, row)
-            seconds = ARITHMETIC.multiply(value, unit.size) if unit else value
+            number, unit = self._number(text, column, row)
+            seconds = ARITHMETIC.multiply(Decimal(number), unit.size if unit else 1)
             self.times.add_number(row.number, text, seconds)
 
     def _yaw(self, text: str, column: Column, row: Row) -> float:
@@ -151,11 +152,11 @@ class Cells:
         return yaw
 
     def _size(self, text: str, column: Column, row: Row) -> float:
-        if not text or folded(text) in _NOT_APPLICABLE:
+        if not text or (not text[0].isdigit() and folded(text) in _NOT_APPLICABLE):
             return 0.0
         return self._measure(text, column, row)
 
-    def _number(self, text: str, column: Column, row: Row) -> tuple[Decimal, Unit | None]:
+    def _number(self, text: str, column: Column, row: Row) -> tuple[str, Unit | None]:
         value, unit = self._numbers.read(text, UNITS[column.field], row.number, column.title)
         if unit and column.unit and unit != column.unit:
             raise InputError(

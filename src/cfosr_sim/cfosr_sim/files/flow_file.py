@@ -45,6 +45,8 @@ def read_flow(path: str | Path, line: Line | None = None) -> Flow:
         name, kind, *measures = records[index]
         objects.append(FlowObject(name or str(rank), kind, times[index], *measures))
     _log_reading(table, cells, filled_untitled)
+    if cells.times.origin and all(time.is_integer() for time in times):
+        _log.info("All times are whole seconds. Excel's CSV drops fractions that cells do not show")
     return Flow(tuple(objects))
 
 

@@ -140,33 +140,32 @@ def _columns(sheet: Sheet, header: Row) -> dict[str, Column]:
         if first is not column and first.rank == column.rank:
             cause = f"gives the {column.field} again, after {first.title}; delete or rename one"
             raise sheet.error(header.number, cause, column.title)
-    absent = [field for field in UNITS if field not in columns and field != "date"]
     for title in header.cells:
-        if not _meaning(title) and (cause := _near_miss(title, absent)):
+        if not _meaning(title) and (cause := _near_miss(title, columns)):
             raise sheet.error(header.number, f"{cause}, or else rename it", quoted(title))
-    for field in absent:
-        if field in REQUIRED:
-            raise sheet.error(
-                header.number, f"the header has no column {usual_title(field)}; add it"
-            )
+    for field in REQUIRED:
+        if field not in columns:
+            cause = f"the header has no column {usual_title(field)}; add it"
+            raise sheet.error(header.number, cause)
     return columns
 
 
-def _near_miss(title: str, absent: Sequence[str]) -> str:
-    """Say how an unknown title resembles a column that the file lacks, or return ""."""
+def _near_miss(title: str, columns: Mapping[str, Column]) -> str:
+    """Say how an unknown title resembles one that the file lacks, or return ""."""
     letters = _letters(title)
     start = _meaning(_PUNCTUATION.split(folded(title))[0])
-    for field in absent:
-        units = list(dict.fromkeys(unit.name for unit in UNITS[field].values()))
-        if start and start.field == field and units:
+    for field, spellings in UNITS.items():
+        if field == "date" or (field in columns and columns[field].rank == 0):
+            continue
+        units = list(dict.fromkeys(unit.name for unit in spellings.values()))
+        if units and start and start.field == field and field not in columns:
             return f"has no unit that is known; write {field}_ and one of {', '.join(units)}"
-        for name in (field, *(f"{field}_{unit}" for unit in units)):
-            alike = difflib.SequenceMatcher(None, letters, _letters(name)).ratio() >= 0.8
-            if alike or sorted(letters) == sorted(_letters(name)):
-                return f"looks misspelt; write '{_closest(title, field, units)}' if you meant that"
+        names = [field, *(f"{field}_{unit}" for unit in units)]
+        name = max(names, key=lambda name: _similarity(letters, _letters(name)))
+        if _similarity(letters, _letters(name)) >= 0.8:
+            return f"looks misspelt; write '{name}' if you meant that"
     return ""
 
 
-def _closest(title: str, field: str, units: Sequence[str]) -> str:
-    names = [field, *(f"{field}_{unit}" for unit in units)]
-    return difflib.get_close_matches(folded(title), names, n=1, cutoff=0)[0]
+def _similarity(one: str, other: str) -> float:
+    return 1 if sorted(one) == sorted(other) else difflib.SequenceMatcher(None, one, other).ratio()

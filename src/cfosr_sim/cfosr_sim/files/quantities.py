@@ -14,9 +14,9 @@ ARITHMETIC = decimal.Context(prec=40, traps=[])
 """Units are converted in decimal, so that 546 mm is the very float that 0.546 is."""
 
 _NUMBER = re.compile(r"([+-]?)([\d.,]*\d\.?)(e[+-]?\d{1,3})?\s*(\D.*)?", re.ASCII)
-_UNGROUPED = re.compile(r"\d*([.,]?)\d*")
+_UNGROUPED = re.compile(r"-?(?=[.,]?\d)\d*(?:([.,])\d*)?", re.ASCII)
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
-_EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_EITHER = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -32,9 +32,11 @@ class Unit(NamedTuple):
     name: str
     size: Decimal
 
-    def to_si(self, value: Decimal) -> float:
-        """Convert a value."""
-        converted = float(ARITHMETIC.multiply(value, self.size))
+    def to_si(self, number: str) -> float:
+        """Convert a number in this unit."""
+        if self.size == 1:
+            return float(number)
+        converted = float(ARITHMETIC.multiply(Decimal(number), self.size))
         # No angle in degrees is exact, so drop what rounding has added to the radians.
         return round(converted, 12) if self.name == "deg" else converted
 
@@ -87,26 +89,34 @@ class Numbers:
 
     def read(
         self, text: str, units: Mapping[str, Unit], row: int, column: str
-    ) -> tuple[Decimal, Unit | None]:
-        """Return a cell's number and any unit written after it, or raise InputError."""
+    ) -> tuple[str, Unit | None]:
+        """Return a number as Python spells it and any unit after it, or raise InputError."""
+        if plain := _UNGROUPED.fullmatch(text):  # Nearly every cell, so it goes first
+            if plain[1] and not isinstance(text, StoredNumber):
+                self._learn(plain[1], text, row, column)
+            return text.replace(",", "."), None
         match = _NUMBER.fullmatch(folded(text))
         if not match or (match[4] and match[4].replace("^", "") not in units):
             raise _not_a_number(text)
         sign, digits, exponent, unit = match.groups("")
-        if plain := _UNGROUPED.fullmatch(digits):
-            mark = plain[1]
-            if mark and not isinstance(text, StoredNumber):
-                if exponent or not _EITHER.fullmatch(digits):
-                    self._proven.add(mark)
-                elif mark not in self._doubts:
-                    self._doubts[mark] = Doubt(row, column, text)
+        if _UNGROUPED.fullmatch(digits) and exponent:
+            digits = digits.replace(",", ".")
+        elif _UNGROUPED.fullmatch(digits):
+            digits = self.read(digits, units, row, column)[0]
         elif grouped := _GROUPED.fullmatch(digits):
             self._proven.add(_OTHER_MARK[grouped[1]])
-            digits = digits.replace(grouped[1], "")
+            digits = digits.replace(grouped[1], "").replace(",", ".")
         else:
             raise _not_a_number(text)
-        value = Decimal(sign + digits.replace(",", ".") + exponent)
-        return value, units[unit.replace("^", "")] if unit else None
+        return sign + digits + exponent, units.get(unit.replace("^", ""))
+
+    def _learn(self, mark: str, text: str, row: int, column: str) -> None:
+        if mark in self._proven and mark in self._doubts:
+            return
+        if not _EITHER.fullmatch(text):
+            self._proven.add(mark)
+        elif mark not in self._doubts:
+            self._doubts[mark] = Doubt(row, column, text)
 
     def unsettled(self) -> Doubt | None:
         """Return the first doubtful cell that the rest of the file does not bear out."""

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import enum
+import functools
 import itertools
 import re
 from collections.abc import Sequence
@@ -22,7 +23,7 @@ _STAMP = re.compile(
     r"\s*(?P<after>[ap]m)?\s*(?P<zone>z|utc|[+-]\d\d(?::?\d\d)?)?",
     re.ASCII,
 )
-_LOOKS_LIKE_ONE = re.compile(r"[:：时年/]|\d-\d+-|\d\.\d+\.\d{4}")
+_LOOKS_LIKE_ONE = re.compile(r"\d[:：时年/／]|\d-\d+-|\d\.\d+\.\d{4}")
 
 
 class Form(enum.Enum):
@@ -37,7 +38,7 @@ class Form(enum.Enum):
 
 def is_timestamp(text: str) -> bool:
     """Say whether a cell is meant as a date or a time of day, rather than as a number."""
-    return _LOOKS_LIKE_ONE.search(text) is not None and any(map(str.isdigit, text))
+    return _LOOKS_LIKE_ONE.search(text) is not None
 
 
 def read_timestamp(text: str, date: str = "") -> tuple[Form, int]:
@@ -69,6 +70,7 @@ def _offset(zone: str) -> int:
     return -offset if zone[0] == "-" else offset
 
 
+@functools.lru_cache
 def _days(date: str) -> int:
     parts = [date[:4], date[4:6], date[6:]] if date.isdigit() else re.split("[-/.年月]", date)
     try:
