@@ -263,8 +263,9 @@ def test_a_belt_that_ramps_and_stops_is_played_as_recorded(tmp_path):
     replayed = read(write_bag(tmp_path / "bag", entries))
     states = [entry for entry in entries if entry.topic == "/belt"]
     assert min(replayed.belt.at(state.time).speed for state in states) < 0.005
+    # A filtered encoder overshoots by 2 mm at a stop, and a played belt never runs back.
     assert [replayed.belt.at(state.time).travel for state in states] == pytest.approx(
-        [state.message.travel for state in states], abs=0.002
+        [state.message.travel for state in states], abs=0.003
     )
     score = evaluate(LINE, replayed, "fifo").metrics.score
     assert score == pytest.approx(recorded.metrics.score, abs=0.02)
