@@ -28,7 +28,7 @@ ROOT = Path(__file__).resolve().parent.parent
 LOCK = ROOT / "requirements.lock"
 # Resolved now, as the link that started us may be in an environment that is about to be replaced.
 BASE_PYTHON = str(Path(sys.executable).resolve())
-EXTRAS = {"cluster", "fast", "ros"}
+EXTRAS = {"cluster", "ros"}
 GROUPS = {"colcon", "test"}
 COMMANDS_WITH_NODES = {"replay", "sim"}
 PIP_TO_UV = {"index-url": "UV_DEFAULT_INDEX", "cert": "SSL_CERT_FILE", "proxy": "HTTPS_PROXY"}

@@ -17,6 +17,8 @@
   <exec_depend>ros2launch</exec_depend>
 
   <test_depend>python3-pytest</test_depend>
+  <test_depend>rclpy</test_depend>
+  <test_depend>rosgraph_msgs</test_depend>
 
   <export>
     <build_type>ament_python</build_type>

@@ -64,7 +64,7 @@ def provide(bootstrap, *features):
     ],
 )
 def test_a_command_installs_only_what_it_uses(bootstrap, command, extras):
-    assert bootstrap.needs_of(command.split()) - {"fast"} == extras
+    assert bootstrap.needs_of(command.split()) == extras
 
 
 def test_no_wheels_are_installed_beside_a_sourced_ros(bootstrap):

@@ -19,7 +19,6 @@ ROSDEP_KEYS = {
     "jinja2": "python3-jinja2",
     "joblib": "python3-joblib",
     "matplotlib": "python3-matplotlib",
-    "numba": "python3-numba",
     "numpy": "python3-numpy",
     "openpyxl": "python3-openpyxl",
     "pytest": "python3-pytest",
@@ -28,8 +27,8 @@ ROSDEP_KEYS = {
     "scipy": "python3-scipy",
     "yaml": "python3-yaml",
 }
-# These have no rosdep key. What uses them works, or skips, without them.
-WITHOUT_KEY = {"dask", "distributed", "hatchling", "mcap", "mcap_ros2", "playwright"}
+# These have no rosdep key. Only bags, clusters and some tests need them: see docs/install.md.
+WITHOUT_KEY = {"dask", "distributed", "hatchling", "mcap", "mcap_ros2", "playwright", "zstandard"}
 
 
 def keys_imported(*folders):
