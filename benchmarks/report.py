@@ -12,7 +12,7 @@ from cfosr_sim import FlowSpec, evaluate, generate_flow
 from cfosr_sim.reports.run import run_page
 
 DURATIONS = (260, 3600, 86_400)  # [s]
-MAX_FLOW = 116  # [kg/s] About 200,000 objects a day
+MAX_FLOW = 125  # [kg/s] About 200,000 objects a day
 
 
 def main() -> None:

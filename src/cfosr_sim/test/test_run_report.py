@@ -144,6 +144,7 @@ def test_the_tables_add_up(result):
     ("make", "caveat"),
     [
         (lambda: stopped_after(20.0), "stopped early"),
+        (AWKWARD["on a calendar clock"], "count from 1799999995 s"),
         (lambda: run_of(line_of(pitch=1.9)), "not checked for collisions"),
         (lambda: run_of(replace(line_of(pitch=2.0), timing="paper")), "half the time"),
     ],
@@ -151,6 +152,13 @@ def test_the_tables_add_up(result):
 def test_a_caveat_stands_only_where_it_applies(make, caveat):
     [note] = run_page(make()).notes
     assert caveat in note
+
+
+def test_a_calendar_clock_gives_short_times():
+    near, far = Run(run_of()), Run(AWKWARD["on a calendar clock"]())
+    near_ticks, far_ticks = (plots.flow_plot(run).values["x_axis"].ticks() for run in (near, far))
+    assert far_ticks[0][1] == near_ticks[0][1] == "10"
+    assert tables.sundries_table(far).rows[0][3] == tables.sundries_table(near).rows[0][3]
 
 
 def test_a_longer_run_gets_no_larger_page_and_the_player_states_its_window(monkeypatch):

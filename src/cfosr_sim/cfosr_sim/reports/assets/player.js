@@ -39,7 +39,7 @@ class Player {
     const frame = this.scene.frameAt(this.time);
     this.painter?.paint(frame);
     const speed = frame.belt.speed < 0.005 ? "stopped" : `at ${frame.belt.speed.toFixed(2)} m/s`;
-    const facts = [`${this.time.toFixed(1)} s`, `belt ${speed}`];
+    const facts = [`${(this.time - this.scene.origin).toFixed(1)} s`, `belt ${speed}`];
     facts.push(`${frame.picked} picked and ${frame.missed} missed so far`);
     if (this.scene.failures.length) facts.push(`failed attempts: ${frame.failed}`);
     this.status.textContent = facts.join(" · ");

@@ -1,5 +1,6 @@
 """A run as arrays, so that a day's flow is summed up as quickly as a minute's."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,6 +11,8 @@ from cfosr_sim.result import Fate, Pick, Result
 
 KINDS = tuple(Kind)
 FATES = tuple(Fate)
+
+_FAR_CLOCK = 1e6  # [s] Later times, such as a bag's, are too long to read
 
 
 class ObjectColumns:
@@ -62,7 +65,7 @@ class PickColumns:
 
 
 class Run:
-    """A result, with its columns."""
+    """A result, with its columns. The page counts time from ``origin`` on the flow's clock."""
 
     def __init__(self, result: Result) -> None:
         self.result = result
@@ -73,6 +76,10 @@ class Run:
         for pick in result.picks:
             by_arm[pick.arm].append(pick)
         self.arms = [(arm, PickColumns(by_arm[arm.name])) for arm in self.line.arms]
+        self.origin = 0
+        if result.objects and abs(result.start) > _FAR_CLOCK:
+            first_x = min(self.line.belt.detect_at, self.entry)
+            self.origin = math.floor(result.belt.time_at(result.objects[0].travel + first_x)) - 1
 
     def arrival(self, index: int) -> float:
         """Return when an object reaches the first zone."""

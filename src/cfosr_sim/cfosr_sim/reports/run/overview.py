@@ -68,10 +68,12 @@ def _caveats(run: Run) -> list[str]:
     if not run.result.complete:
         pending = counted(int((~run.objects.settled).sum()), "object")
         caveats.append(
-            f"The run was stopped early, at {run.result.end:.1f} s. The figures leave out "
-            f"{pending} that had been neither picked nor carried past the last zone. "
-            "That flatters the line, since a pick counts sooner than a miss."
+            f"The run was stopped early, at {run.result.end - run.origin:.1f} s. The figures "
+            f"leave out {pending} that had been neither picked nor carried past the last "
+            "zone. That flatters the line, since a pick counts sooner than a miss."
         )
+    if run.origin:
+        caveats.append(f"Times on this page count from {run.origin} s on the clock of picks.csv.")
     if run.line.timing == "paper":
         caveats.append(
             "This line uses the paper's timing, in which short moves take half the time that a "

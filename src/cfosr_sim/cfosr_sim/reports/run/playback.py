@@ -50,6 +50,7 @@ def player(run: Run) -> Widget:
     arm_index = {arm.name: index for index, arm in enumerate(line.arms)}
     object_index = {item.id: index for index, item in enumerate(objects)}
     scene = {
+        "origin": run.origin,
         "start": round(start, 3),
         "end": round(end, 3),
         "view": _rounded(first_x, line.end + _RUN_OUT),

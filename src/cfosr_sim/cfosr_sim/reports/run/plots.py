@@ -16,10 +16,10 @@ ARM_COLOURS = {ArmType.GANGUE: palette.BLUE, ArmType.SUNDRY: palette.GREEN}
 MOST_BARS = 250  # For one arm; more would be thinner than a pixel or two
 MOST_DOTS = 2000
 
+_FEWEST_COLUMNS = 24
 _MOST_COLUMNS = 64
 _FINE_COLUMNS = 200
 _CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)  # [s]
-_FAR_CLOCK = 1e6  # [s] Later times are too long for labels
 _ZONE = "#e3ebf3"
 
 Layer = tuple[str, str, NDArray[np.bool_]]
@@ -90,7 +90,7 @@ def mass_plot(run: Run) -> Widget:
     """Plot the settled gangue by mass, picked and missed. There must be some."""
     objects = run.objects
     heaviest = objects.mass[objects.gangue & objects.settled].max()
-    width = round_step(heaviest / 40)
+    width = round_step(max(heaviest / 40, 0.001))
     edges = width * np.arange(math.floor(heaviest / width) + 2, dtype=np.float64)
     axis = Axis(0.0, edges[-1], "Mass of a piece (kg)")
     layers = [
@@ -106,14 +106,14 @@ def _clock(run: Run) -> tuple[Axis, float]:
     result = run.result
     start = min(result.start, run.arrival(0)) if result.objects else result.start
     end = max(result.end, start + 1)
-    least = (end - start) / _MOST_COLUMNS
+    # With only an object or two in each, columns would show nothing but chance.
+    least = (end - start) / min(max(len(result.objects) / 3, _FEWEST_COLUMNS), _MOST_COLUMNS)
     period = next((s for s in _CLOCK_STEPS if s >= least), 3600 * round_step(least / 3600))
-    low, high = math.floor(start / period) * period, math.ceil(end / period) * period
+    low = run.origin + math.floor((start - run.origin) / period) * period
+    high = run.origin + math.ceil((end - run.origin) / period) * period
     span = high - low
     unit, symbol = (1, "s") if span <= 1200 else (60, "min") if span <= 5 * 3600 else (3600, "h")
-    if abs(low) < _FAR_CLOCK:
-        return Axis(low, high, f"Time ({symbol})", unit), period
-    return Axis(low, high, f"Time ({symbol}) since {low:.0f} s", unit, low), period
+    return Axis(low, high, f"Time ({symbol})", unit, run.origin), period
 
 
 def _histogram(

@@ -61,7 +61,7 @@ def sundries_table(run: Run) -> Table:
     missed = np.flatnonzero(run.objects.missed & ~run.objects.gangue)
     rows = []
     for item in (run.result.objects[index] for index in missed[:MOST_LISTED]):
-        passed = run.result.belt.time_at(item.travel + run.line.end)
+        passed = run.result.belt.time_at(item.travel + run.line.end) - run.origin
         why = FATE_MEANINGS[run.result.fates[item.id]].capitalize()
         rows.append([item.id, str(item.kind), _size(item), f"{passed:.1f} s", why])
     caption = "The sundries that got past."
