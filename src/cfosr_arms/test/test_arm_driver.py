@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from arm_cases import GANTRY, BeltDrive, gantry_tool, grip_times, line_of, quickest
-from cfosr_allocator import ArmStatus, InputError, Orders, Outcome
+from cfosr_allocator import Allocator, ArmStatus, InputError, Orders, Outcome, make_policy
+from cfosr_allocator.policies import DEFAULT_POLICY
 from cfosr_arms.driver import Driver, arm_to_drive
 from cfosr_arms.gantry import Gantry
 from cfosr_arms.mock_gantry import MockGantry
@@ -160,6 +161,53 @@ def test_the_next_pick_departs_as_the_last_one_ends(bench):
     assert bench.outcomes == [Outcome.PICKED] * 2
     assert bench.reports[1].depart == pytest.approx(JOB.free, abs=1e-5)
     assert len(bench.wire.sent) == 2
+    bench.assert_smooth_and_home()
+
+
+@pytest.mark.parametrize("policy", ["spt", DEFAULT_POLICY])
+def test_a_gantry_performs_all_that_the_allocator_assigns(bench, policy):
+    allocator = Allocator(line_of(), make_policy(policy, line_of()))
+    random = np.random.default_rng(1)
+    for number in range(15):
+        x, y, yaw = random.uniform([-7, 0, -3.1], [0, 0.8, 3.1])
+        item = quickest(bench.now, x, y, yaw, number=number).object
+        allocator.see(item)
+        bench.gantry.see([item])
+    while bench.now < 22:
+        allocator.follow(bench.belt.at(bench.now))
+        allocator.hear(bench.state)
+        bench.driver.obey(allocator.step(bench.now), bench.now)
+        bench.run_to(bench.now + 0.05)
+    assert set(bench.outcomes) == {Outcome.PICKED}
+    assert len(set(bench.state.removed)) == len(bench.outcomes) >= 6
+    bench.assert_smooth_and_home()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_every_assignment_ends_once_and_smoothly_whatever_the_belt_and_camera_do(bench, seed):
+    allocator = Allocator(line_of(), make_policy(("spt", DEFAULT_POLICY)[seed % 2], line_of()))
+    random = np.random.default_rng(seed)
+    places = random.uniform([-7, 0, -3.1], [0, 0.8, 3.1], (25, 3))
+    items = [quickest(bench.now, *place, number=n).object for n, place in enumerate(places)]
+    queued = set()
+    while bench.now < 16:
+        if random.random() < 0.02:
+            bench.belt.set_speed(random.choice([0.0, 0.3, 0.5, 0.8]), bench.now)
+        for index in np.flatnonzero(random.random(len(items)) < 0.05):
+            items[index] = replace(items[index], y=random.uniform(0, 0.8))
+        bench.gantry.see(items)
+        for item in items:
+            allocator.see(item)
+        allocator.follow(bench.belt.at(bench.now))
+        allocator.hear(bench.state)
+        orders = allocator.step(bench.now)
+        queued |= {job.id for job in orders.assignments}
+        bench.driver.obey(orders, bench.now)
+        bench.run_to(bench.now + 0.05)
+        assert bench.driver.fault == ""
+    bench.run_to(22.0)
+    assert sorted(report.assignment_id for report in bench.reports) == sorted(queued)
+    assert set(bench.outcomes) - {Outcome.PICKED}
     bench.assert_smooth_and_home()
 
 

@@ -23,7 +23,6 @@ PATIENCE = 300
 
 
 def graph(**given):
-    given.setdefault("policy", "spt")
     values = {o.name: o.value(given.get(o.name, o.default)) for o in PLATFORM_OPTIONS}
     return {process.name: process for process in platform(argparse.Namespace(**values))}
 
