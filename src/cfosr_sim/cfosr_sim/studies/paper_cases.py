@@ -4,7 +4,7 @@ from cfosr_allocator import Arm, ArmType, Belt, Kind, Line
 from cfosr_sim.flow import Flow, FlowObject
 from cfosr_sim.generate import FlowSpec
 
-# Fitted to Table 4's TIR and TCSR on seeds 1000 to 1009, and used in every experiment.
+# Fitted to the TIR and TCSR of Table 4, and used in every experiment.
 LIFT = 0.02  # [m]
 TURN_RATE = 6.28  # [rad/s]
 STEP = 0.05  # [s]

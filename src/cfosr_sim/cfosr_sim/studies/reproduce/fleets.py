@@ -36,20 +36,21 @@ _SHOWN_SET = 8
 
 
 class Fleets(Experiment):
-    """Table 6's nine fleets under SPT, on one task set for each row of Table 5."""
+    """Table 6's nine fleets under SPT, on the task sets of Table 5: one a seed, up to ten."""
 
     name = "fleets"
     title = "Experiment 2: numbers of arms"
     introduction = (
         "Two to six arms follow SPT in one zone, on a belt at 0.5 m/s. Each task set is 300 s of "
-        "coal at up to 100 kg/s. The spreads here are over the ten different task sets."
+        "coal at up to 100 kg/s. The spreads here are over the different task sets."
     )
 
     def __init__(self, plan: Plan, runner: Runner) -> None:
+        self._sets = TABLE_5[: len(plan.seeds)]
         self._runs = {
             example: [
                 Run(simulation_line(*arms, _PAYLOAD), spec, "spt", seed)
-                for seed, spec in enumerate(_FLOWS, plan.seeds[0])
+                for seed, spec in zip(plan.seeds, _FLOWS, strict=False)
             ]
             for example, arms in TABLE_6.items()
         }
@@ -63,12 +64,12 @@ class Fleets(Experiment):
 
     def claims(self) -> list[Claim]:
         """Judge the trends, which are all that the paper's text gives of Figs. 8 and 9."""
-        counts = zip(self.samples[1].values("objects"), TABLE_5, strict=True)
+        counts = zip(self.samples[1].values("objects"), self._sets, strict=True)
         error = 100 * fmean(abs(ours / theirs.objects - 1) for ours, theirs in counts)
         return [
             Claim(
                 "Table 5",
-                "The sizes of the ten task sets",
+                "The sizes of the task sets",
                 f"Off by {error:.1f}% on average",
                 within("Mean absolute error", error, 5, "%"),
             ),
@@ -142,9 +143,12 @@ class Fleets(Experiment):
         rates = ("tir", "tcsr", "rur_mean")
         return Claim(
             "Fig. 8",
-            "Of four arms, 2 + 2 (Ex. 4) do worse than 3 + 1 (Ex. 3)",
+            "Of four arms, two of each (Ex. 4) do worse than three and one (Ex. 3)",
             "; ".join(self._listed(rate, 4, 3) for rate in rates),
-            holds("Each rate is lower", (all(falls(self.means(rate, 3, 4))) for rate in rates)),
+            holds(
+                "TIR, TCSR and RURm are lower",
+                (all(falls(self.means(rate, 3, 4))) for rate in rates),
+            ),
         )
 
     def _busier_gangue_arms(self) -> Claim:
@@ -165,7 +169,7 @@ class Fleets(Experiment):
 
     def tables(self) -> dict[str, list[Row]]:
         """Return Table 5, and the values of Fig. 8."""
-        sets = zip(TABLE_5, self.samples[1].runs, strict=True)
+        sets = zip(self._sets, self.samples[1].runs, strict=True)
         return {
             "table5": [
                 {"task_set": number, **theirs._asdict()}
@@ -184,10 +188,10 @@ class Fleets(Experiment):
     def blocks(self) -> list[Block]:
         """Return Tables 5 and 6 with Figs. 8 and 9."""
         sets = [
-            ["Gangue content", *(f"{row.gangue_content}%" for row in TABLE_5)],
-            ["Sundry content", *(f"{row.sundry_content}%" for row in TABLE_5)],
+            ["Gangue content", *(f"{row.gangue_content}%" for row in self._sets)],
+            ["Sundry content", *(f"{row.sundry_content}%" for row in self._sets)],
             ["Objects", *(str(run.objects) for run in self.samples[1].runs)],
-            ["Objects in the paper", *(str(row.objects) for row in TABLE_5)],
+            ["Objects in the paper", *(str(row.objects) for row in self._sets)],
         ]
         header = ["Example", "Robot I", "Robot II", *RATES.values(), "Score"]
         fleets = [
@@ -195,9 +199,14 @@ class Fleets(Experiment):
             + ([self.planned[example].text("score")] if self.planned else [])
             for example, ours in self.samples.items()
         ]
-        panels = {f"Ex. {n}": self._runs[n][_SHOWN_SET - 1].result() for n in (3, 4)}
+        shown = min(_SHOWN_SET, len(self._sets))
+        panels = {f"Ex. {n}": self._runs[n][shown - 1].result() for n in (3, 4)}
         return [
-            Table(["Task set", *map(str, range(1, len(TABLE_5) + 1))], sets, "Table 5."),
+            Table(
+                ["Task set", *map(str, range(1, len(self._sets) + 1))],
+                sets,
+                "Table 5: the task sets.",
+            ),
             Table(
                 header + [f"Score of {PLANNER}"] * bool(self.planned),
                 fleets,
@@ -205,7 +214,7 @@ class Fleets(Experiment):
             ),
             chart(self._draw_means, "Fig. 8: the mean rates of each fleet.", 3.0),
             chart(self._draw_sets, "Fig. 9 (a, b): the same four arms, split in two ways.", 3.0),
-            pick_maps(panels, f"Fig. 9 (c, d), on task set {_SHOWN_SET}."),
+            pick_maps(panels, f"Fig. 9 (c, d), on task set {shown}."),
         ]
 
     def _draw_means(self, figure: Figure) -> None:
@@ -220,10 +229,10 @@ class Fleets(Experiment):
         legend(figure)
 
     def _draw_sets(self, figure: Figure) -> None:
-        numbers = range(1, len(TABLE_5) + 1)
+        numbers = range(1, len(self._sets) + 1)
         for axes, example in zip(figure.subplots(1, 2, sharey=True), (3, 4), strict=True):
-            for rate in ("tir", "tcsr"):
-                axes.plot(numbers, self.samples[example].values(rate), "o-", label=RATES[rate])
+            for rate, style in (("tir", "o-"), ("tcsr", ".--")):
+                axes.plot(numbers, self.samples[example].values(rate), style, label=RATES[rate])
             for arm_type, robot, colour in zip(ArmType, ("I", "II"), SERIES[2:], strict=False):
                 for values in self._utilisation(example, arm_type):
                     axes.plot(numbers, values, ":", color=colour, label=f"RUR of a Robot {robot}")

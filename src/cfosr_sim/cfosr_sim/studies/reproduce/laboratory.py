@@ -26,7 +26,7 @@ from cfosr_sim.studies.reproduce.published import (
 from cfosr_sim.studies.runner import Runner
 from cfosr_sim.studies.tune.trials import Case
 
-# The paper says only that the speeds differ. The flow is as dense as Table 10: 4 objects a second.
+# The paper says only that the speeds differ. Objects come in a cluster, as in Table 10.
 _SPEEDS = (0.5, 0.6, 0.7, 0.8, 1.0)  # [m/s]
 _DENSE_FLOW = FlowSpec(duration=10, sundry_content=0.33)
 

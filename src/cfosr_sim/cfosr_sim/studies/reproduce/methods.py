@@ -1,6 +1,6 @@
 """GACRS against GAW in simulation (Table 8, Figs. 11 and 12)."""
 
-import functools
+from collections.abc import Iterable
 
 from cfosr_allocator.objects import TaskClass
 from cfosr_sim.generate import generate_flow
@@ -32,22 +32,21 @@ class Methods(Experiment):
             Case(tuning_line(), generate_flow(TUNING_FLOW, seed), seed) for seed in plan.seeds
         ]
         self.contests = contest.hold(self._cases, plan, runner, self.title)
-
-    @functools.cached_property
-    def _first_results(self) -> dict[str, Result]:
-        return self.contests[0].results(self._cases[0])
+        self._results = list(map(contest.Contest.results, self.contests, self._cases))
 
     def claims(self) -> list[Claim]:
-        """Judge Fig. 11 on all task sets, and Fig. 12 on the first."""
-        ours, rival = map(_lost_by_class, self._first_results.values())
+        """Judge Figs. 11 and 12 on all task sets."""
+        ours, rival = (_lost_by_class(runs[m] for runs in self._results) for m in ("GACRS", "GAW"))
         return [
             *contest.fitness_claims("Fig. 11", self.contests, SIMULATION_FITNESS),
             *contest.gain_claims("Fig. 11", self.contests, SIMULATION_GAIN),
             Claim(
                 "Fig. 12",
                 "GACRS loses only large gangue, and less of it; GAW loses small gangue too",
-                "Tasks I, II, III lost: {}, {}, {} against {}, {}, {}".format(*ours, *rival),
-                holds("Each of the three", [not any(ours[1:]), ours[0] < rival[0], rival[1] > 0]),
+                "Tasks I, II, III lost in all: {}, {}, {} against {}, {}, {}".format(*ours, *rival),
+                holds(
+                    "Each of the three parts", [not any(ours[1:]), ours[0] < rival[0], rival[1] > 0]
+                ),
             ),
         ]
 
@@ -57,7 +56,7 @@ class Methods(Experiment):
 
     def blocks(self) -> list[Block]:
         """Return Figs. 11 and 12."""
-        panels = {f"{method}: {run.policy}": run for method, run in self._first_results.items()}
+        panels = {f"{method}: {run.policy}": run for method, run in self._results[0].items()}
         return [
             contest.table(self.contests, SIMULATION_FITNESS, "The winner of each method."),
             contest.course(self.contests[0], SIMULATION_FITNESS, "Fig. 11, on the first task set."),
@@ -65,6 +64,8 @@ class Methods(Experiment):
         ]
 
 
-def _lost_by_class(result: Result) -> list[int]:
-    lost = [mark.task_class for mark in marks(result) if mark.arm_type is None]
+def _lost_by_class(results: Iterable[Result]) -> list[int]:
+    lost = [
+        mark.task_class for result in results for mark in marks(result) if mark.arm_type is None
+    ]
     return [lost.count(task_class) for task_class in TaskClass]

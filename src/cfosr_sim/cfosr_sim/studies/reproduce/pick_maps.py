@@ -76,7 +76,8 @@ def _draw_panel(axes: Axes, result: Result) -> None:
             xs, incomes = zip(*points, strict=True)
             axes.plot(xs, incomes, marker, color=colour, label=label, markersize=6 if few else 2.5)
     for mark in objects if few else ():
+        offset = (-12, -3) if mark.task_class is TaskClass.SMALL_GANGUE else (0, 6)
         axes.annotate(
-            mark.id, (mark.x, mark.income), (0, 6), textcoords="offset points", ha="center"
+            mark.id, (mark.x, mark.income), offset, textcoords="offset points", ha="center"
         )
     axes.set(xlim=(-0.03 * end, strip[1]), ylim=(-0.05, 1.15 if few else 1.05))

@@ -101,12 +101,13 @@ class Rules(Experiment):
         )
 
     def _best_mix(self) -> Claim:
-        gaps = [max(self.means(rate)) - self.means(rate)[-1] for rate in ("tir", "tcsr")]
+        rows = (self.means(rate) for rate in ("tir", "tcsr"))
+        leads = [round(means[-1] - max(means[:-1]), 2) + 0.0 for means in rows]
         return Claim(
             "Table 4",
             "SPT on both arms (2-9) has the best TIR and TCSR",
-            f"{gaps[0]:.2f} and {gaps[1]:.2f} points below the best",
-            within("Both, from the best mix,", max(gaps), 0.5, " points"),
+            "{:+.2f} and {:+.2f} points from the best other mix".format(*leads),
+            holds("No other mix is better; none is as good", [min(leads) >= 0, min(leads) > 0]),
         )
 
     def _steady_utilisation(self) -> Claim:
@@ -140,7 +141,7 @@ class Rules(Experiment):
                 "Fig. 7",
                 "Under BF (2-5), Robot I takes no small gangue",
                 f"{small} of its {len(bf)} picks",
-                within("Their share", 100 * small / len(bf), 1, " point"),
+                holds("None of its picks is small gangue", [small == 0]),
             ),
         ]
 
@@ -168,13 +169,15 @@ class Rules(Experiment):
         """Return Table 4 and Fig. 7."""
         rows = []
         for index, (example, ours) in enumerate(self.samples.items()):
-            row = [f"{example} {EXAMPLES.get(example, '')}"]
+            row = [f"{example}: {EXAMPLES[example]}" if example in EXAMPLES else example]
             for rate, theirs in published.TABLE_4.items():
-                row += [ours.text(rate), f"{theirs[index]:.1f}" if example in EXAMPLES else "–"]
+                row += [ours.text(rate), f"{theirs[index]:.2f}" if example in EXAMPLES else "–"]
             rows.append([*row, ours.text("score")])
         header = ["Example", *(word for name in RATES.values() for word in (name, "Paper"))]
-        panels = {f"{name} {EXAMPLES[name]}": run for name, run in self._first_results.items()}
+        panels = {f"{name}: {EXAMPLES[name]}": run for name, run in self._first_results.items()}
         return [
-            Table([*header, "Score"], rows, "Table 4, in percent.", range(9, len(rows))),
+            Table(
+                [*header, "Score"], rows, "Table 4, in percent.", range(len(EXAMPLES), len(rows))
+            ),
             pick_maps(panels, "Fig. 7, on the first task set.", columns=3),
         ]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cfosr_sim import generate
 from cfosr_sim.files.tables import write_csv, write_json
-from cfosr_sim.reports import Badge, Headline, Page, Section, Table
+from cfosr_sim.reports import Badge, Bullets, Headline, Page, Section, Table
 from cfosr_sim.reports.blocks import Tone
 from cfosr_sim.studies import paper_cases
 from cfosr_sim.studies.reproduce.claims import Claim, Verdict
@@ -28,6 +28,24 @@ _TONES: dict[Verdict, Tone] = {
     Verdict.PARTLY: "fair",
     Verdict.NOT: "bad",
 }
+_KEY = (
+    (
+        "A claim is partly reproduced if it misses by at most twice its tolerance, or if at least "
+        "half of its checks hold."
+    ),
+    (
+        "TIR is the share of income picked, and TCSR that of objects. RURm and RURs are the mean "
+        "and the SD of the arms' utilisation."
+    ),
+    (
+        "Fitness is 0.5 TIR + 0.3 TCSR + 0.2 RURm. It rewards being busy, so judge the planner, "
+        "lookahead, on score, which leaves RURm out."
+    ),
+    (
+        "Robot I is a gangue arm, and Robot II a sundry arm. Task I is large gangue, Task II "
+        "gangue that Robot II can lift, and Task III sundries."
+    ),
+)
 _FITTED = (
     ("Lift", f"{paper_cases.LIFT:g} m", "Table 4"),
     ("Turn rate", f"{paper_cases.TURN_RATE:g} rad/s", "Table 4"),
@@ -112,17 +130,17 @@ class Reproduction:
         seeds = self.plan.seeds
         lead = (
             "Wu et al., Multitask allocation model of the coal foreign object sorting robot based "
-            "on optimal capacity and benefit (Scientific Reports, 2025), run again. Figures are "
-            f"the mean ± SD over seeds {seeds[0]} to {seeds[-1]}. A claim is partly reproduced if "
-            "it is within twice its tolerance, or if at least half of its checks hold."
+            f"on optimal capacity and benefit, Scientific Reports, 2025. {self._tally()}"
         )
+        spread = f"Figures are the mean ± SD over seeds {seeds[0]} to {seeds[-1]}."
         note = (
             "The paper's data is not public, so all flows but Table 10 are synthetic. Arms move "
             "with the paper's timing, which is quicker than a real axis, and those that share a "
             "zone are not checked for collisions."
         )
+        sections.insert(0, Section("How to read this", [Bullets([spread, *_KEY])]))
         sections.append(Section("What was fitted", [once, fitted]))
-        return Page("The paper, reproduced", lead, headlines, sections, [note])
+        return Page("The paper's experiments, run again", lead, headlines, sections, [note])
 
 
 def _table(claims: list[Claim]) -> Table:
