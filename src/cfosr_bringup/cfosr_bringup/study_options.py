@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import logging
 import signal
 from collections.abc import Iterable, Iterator
 
@@ -24,6 +25,8 @@ def open_runner(args: argparse.Namespace, policies: Iterable[str] = ()) -> Itera
     """
     resume = not any(name.partition(":")[2].strip().isidentifier() for name in policies)
     folder = prepare_folder(args.out)
+    # Dask would log a traceback for a lost scheduler, which the runner reports in a line.
+    logging.getLogger("distributed.client").disabled = True
     runner = Runner(args.workers, args.scheduler, folder / CACHE if resume else None, progress=True)
     # Like Ctrl-C, a plain `kill` must unwind the stack, or the workers would be left running.
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)

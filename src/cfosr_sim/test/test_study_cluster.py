@@ -104,6 +104,11 @@ def test_a_faulty_cluster_is_named(farm, monkeypatch):
         with pytest.raises(InputError, match="a worker runs another version"):
             runner.map(abs, [1])
 
+    farm.scheduler.kill()
+    for _ in range(2):
+        with pytest.raises(InputError, match=r"connection was lost.*run again to resume"):
+            runner.map(abs, [1])
+
 
 def test_a_closed_port_is_reported():
     with socket.socket() as closed:

@@ -75,6 +75,8 @@ def run(args: argparse.Namespace) -> int:
     notes = [] if args.flow else ["The flows are synthetic."]
     if args.catalogue == CATALOGUES[_INVENTED]:
         notes.append("The arms and their costs are invented; give your own with --catalogue.")
+    if sizing.chosen.hardest.sundry_share == 0:
+        notes.append("The chosen layout catches no sundries: the score does not insist on them.")
     folder = Path(args.out)
     write_sizing(sizing, folder, [" ".join(notes)] if notes else [])
     print(f"Simulated {len(sizing.screened):,} of {sizing.layouts:,} layouts.", *notes)

@@ -55,6 +55,8 @@ class Cluster:
 
         # Bound to its job, a call is opaque to Dask, which would rebuild tuples and dataclasses.
         calls = [_Call(function, job) for job in jobs]
+        if self._client.status != "running":
+            raise InputError(f"{self._place}: the connection was lost; run again to resume")
         futures = self._client.map(_Call.make, calls, pure=False)
         indices = {future.key: index for index, future in enumerate(futures)}
         try:
@@ -64,7 +66,9 @@ class Cluster:
                     raise InputError(f"{self._place}: a worker runs another version of CFoSR")
                 yield indices[future.key], stamped
         except (concurrent.futures.CancelledError, distributed.KilledWorker, OSError) as error:
-            cause = f"the cluster dropped a job ({type(error).__name__}); run again to resume"
+            cause = (
+                f"a job or the connection was lost ({type(error).__name__}); run again to resume"
+            )
             raise InputError(f"{self._place}: {cause}") from None
 
 

@@ -51,10 +51,10 @@ def verdict(comparison: Comparison) -> str:
     """Say how much of what the best policy leaves is its own fault, and how much the line's."""
     best = comparison.entries[0]
     room = max(comparison.bound - best.metrics.score, 0.0)
-    return (
-        f"{best.name} scores {best.metrics.score:.3f}. A better policy could add at most "
-        f"{room:.3f}; the last {1 - comparison.bound:.3f} is beyond this line's arms."
-    )
+    beyond = round(1 - comparison.bound, 3)
+    rest = f"; the last {beyond:.3f} is beyond this line's arms" if beyond else ""
+    score = f"{best.name} scores {best.metrics.score:.3f}"
+    return f"{score}. A better policy could add at most {room:.3f}{rest}."
 
 
 def caveats(comparison: Comparison) -> list[str]:
@@ -78,8 +78,8 @@ def caveats(comparison: Comparison) -> list[str]:
         (
             any(weight != 1 for weight in line.kind_weights.values()),
             (
-                "The line has kind_weights. lookahead gives up score for them; score and bound do "
-                "not count them."
+                "The line has kind_weights. lookahead may give up score for them; score and bound "
+                "do not count them."
             ),
         ),
     )

@@ -9,6 +9,7 @@ from cfosr_sim.reports import Badge, Block, Bullets, Code, Headline, Page, Secti
 from cfosr_sim.studies.size.sizing import Finalist, Sizing, Spread
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 FORMAT = 1
@@ -16,22 +17,20 @@ FORMAT = 1
 
 def front_table(sizing: Sizing) -> Table:
     """Return the front, and the chosen layout, which a less certain one may push off it."""
-    front, chosen, target = sizing.front, sizing.chosen, sizing.need.target
+    front, chosen = sizing.front, sizing.chosen
     shown = [one for one in sizing.finalists if one in front or one is chosen]
-    rows: list[list[str | Badge]] = []
-    for one in shown:
-        verdict = Badge("chosen" if one is chosen else "met", "good")
-        rows.append(
-            [
-                sizing.need.catalogue.describe(one.layout),
-                f"{one.layout.speed:g} m/s",
-                _money(one.layout.cost),
-                _score(one.hardest),
-                f"{one.assured:.3f}",
-                _sundries(one.hardest),
-                verdict if one.assured >= target else "",
-            ]
+    rows = [
+        (
+            sizing.need.catalogue.describe(one.layout),
+            f"{one.layout.speed:g} m/s",
+            _money(one.layout.cost),
+            _score(one.hardest),
+            f"{one.assured:.3f}",
+            _sundries(one.hardest),
+            _standing(sizing, one),
         )
+        for one in shown
+    ]
     header = ["Arms", "Belt", "Cost", "Score ± SD", "Assured", "Sundries", "Target"]
     return Table(header, rows, highlight=[shown.index(chosen)])
 
@@ -101,8 +100,8 @@ def _page(sizing: Sizing, notes: list[str]) -> Page:
         Headline("Mean score", f"{hardest.score:.3f}", f"on {hardest.load}"),
         Headline("Assured score", f"{chosen.assured:.3f}", f"the target is {need.target:g}"),
     ]
-    caption = "The most score for each cost. A bar runs from the mean down to the assured score."
-    picture = chart(lambda figure: _draw(figure, sizing), caption, height=4.2)
+    caption = "The front: the most score that each cost buys, with its uncertainty over seeds."
+    picture = chart(lambda figure: _draw(figure, sizing), caption, height=3.9)
     sections = [
         Section("Cost against score", [picture, front_table(sizing)]),
         Section("The chosen line" if sizing.met else "The nearest line", _chosen_line(sizing)),
@@ -157,23 +156,45 @@ def _method(sizing: Sizing) -> Bullets:
 def _draw(figure: "Figure", sizing: Sizing) -> None:
     from cfosr_sim.reports.charts import legend
 
-    axes, front, chosen = figure.subplots(), sizing.front, sizing.chosen
-    finalists = {one.layout for one in front}
-    others = [(one.cost, score) for one, score in sizing.screened.items() if one not in finalists]
+    whole, near = figure.subplots(1, 2, width_ratios=(3, 2))
+    _plot_front(whole, sizing)
+    _plot_front(near, sizing)
+    whole.set(title="All layouts tried", ylabel="Score")
+    near.set(title="Near the choice")
+    cost = sizing.chosen.layout.cost
+    shown = [one for one in sizing.front if one.layout.cost < cost][-3:]
+    shown += [sizing.chosen, *[one for one in sizing.front if one.layout.cost > cost][:2]]
+    scores = [sizing.need.target, *(y for one in shown for y in (one.assured, one.hardest.score))]
+    near.set_xlim(0.96 * shown[0].layout.cost, 1.04 * shown[-1].layout.cost)
+    near.set_ylim(min(scores) - 0.015, max(scores) + 0.015)
+    legend(figure)
+
+
+def _plot_front(axes: "Axes", sizing: Sizing) -> None:
+    front, chosen = sizing.front, sizing.chosen
+    drawn = {one.layout for one in (*front, chosen)}
+    others = [(one.cost, score) for one, score in sizing.screened.items() if one not in drawn]
     if others:
         dots: dict[str, Any] = {"color": palette.GREY, "markersize": 3}
-        axes.plot(
-            *zip(*others, strict=True), "o", label="others, estimated from one sample", **dots
-        )
+        axes.plot(*zip(*others, strict=True), "o", label="others, from one sample", **dots)
     costs, scores = [one.layout.cost for one in front], [one.hardest.score for one in front]
-    axes.plot(costs, scores, "o-", drawstyle="steps-post", color=palette.BLUE, label="front")
-    axes.vlines(costs, [one.assured for one in front], scores, color=palette.SKY, zorder=1.5)
+    axes.step(costs, scores, where="post", color=palette.SKY, linewidth=1.1)
+    axes.plot(costs, scores, "o", color=palette.BLUE, markersize=4, label="mean score")
+    assured = [one.assured for one in front]
+    axes.vlines(costs, assured, scores, color=palette.BLUE)
+    axes.plot(costs, assured, "_", color=palette.BLUE, markersize=7, label="assured score")
     axes.axhline(sizing.need.target, color=palette.INK, linestyle="--", lw=1.1, label="target")
-    ring: dict[str, Any] = {"markersize": 13, "fillstyle": "none", "markeredgewidth": 2}
+    ring: dict[str, Any] = {"markersize": 11, "fillstyle": "none", "markeredgewidth": 1.8}
     label = "chosen" if sizing.met else "nearest"
     axes.plot(chosen.layout.cost, chosen.hardest.score, "o", color=palette.RED, label=label, **ring)
-    axes.set(xlabel="Cost", ylabel="Score")
-    legend(figure)
+    axes.set_xlabel("Cost")
+
+
+def _standing(sizing: Sizing, one: Finalist) -> Badge | str:
+    target = sizing.need.target
+    if one.assured >= target:
+        return Badge("chosen" if one is sizing.chosen else "met", "good")
+    return Badge("not assured", "fair") if one.hardest.score >= target else ""
 
 
 def _money(cost: float) -> str:

@@ -23,7 +23,7 @@ from cfosr_sim.studies.size.forecast import Forecast
 from cfosr_sim.studies.size.sizing import Finalist, Need, Sizing, Spread, front_of
 
 _ROUNDS = 5
-_WORTH_A_RUN = 0.002
+_WORTH_A_RUN = 0.004
 """A layout that promises to raise the front by less is not simulated."""
 _LUCK = 0.015
 """How much better than on one sample a layout may turn out on all, compared with its neighbours."""
@@ -159,14 +159,14 @@ class _Search:
 
     def _screen(self, batch: Iterable[int]) -> None:
         jobs = {one: (self._line(one), self._sample, self._need.policy) for one in batch}
-        answers = self._runner.map(_simulate, jobs.values(), "Trying layouts")
+        answers = self._runner.map(simulate, jobs.values(), "Trying layouts")
         self._screened.update(zip(jobs, answers, strict=True))
 
     def _confirm(self, batch: Sequence[int]) -> None:
         loads, policy = self._need.loads, self._need.policy
         others = [flow for load in loads for flow in load.samples if flow is not self._sample]
         jobs = [(self._line(one), flow, policy) for one in batch for flow in others]
-        answers = iter(self._runner.map(_simulate, jobs, "Running the best on every seed"))
+        answers = iter(self._runner.map(simulate, jobs, "Running the best on every seed"))
         for one in batch:
             spreads = [
                 Spread(
@@ -186,7 +186,7 @@ class _Search:
         while flows and not (chosen := self.sizing().chosen).whole_scores:
             one = self._layouts.index(chosen.layout)
             jobs = [(self._line(one), flow, self._need.policy) for flow in flows]
-            runs = self._runner.map(_simulate, jobs, "Running the choice on the whole flow")
+            runs = self._runner.map(simulate, jobs, "Running the choice on the whole flow")
             self._finalists[one] = chosen._replace(whole_scores=[run.score for run in runs])
 
     def _line(self, one: int) -> Line:
@@ -209,5 +209,6 @@ def _ceilings(job: tuple[Line, Catalogue, Flow, Sequence[Layout]]) -> list[float
     return [ceilings[one.speed].score(one.counts, sum(one.counts)) for one in layouts]
 
 
-def _simulate(job: tuple[Line, Flow, str]) -> Metrics:
+def simulate(job: tuple[Line, Flow, str]) -> Metrics:
+    """Return the figures of a line on a flow, under a policy."""
     return evaluate(*job).metrics
