@@ -1,6 +1,7 @@
 """Line files as people save them, and what every settings file shares."""
 
 import os
+import re
 import stat
 from dataclasses import replace
 from pathlib import Path
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 
 from cfosr_allocator import InputError, Kind, read_line, write_line
 from cfosr_allocator.files.text import write_atomically
+from cfosr_allocator.files.yaml_file import plain
 from cfosr_allocator.kind_names import find_kind
 from cfosr_allocator.line import Alerting, Priorities, Timeouts, Weights
 from small_line import GANGUE_ARM, SUNDRY_ARM, line_of
@@ -205,3 +207,10 @@ def test_links_pipes_and_folders_are_not_replaced(tmp_path, monkeypatch):
 
     with pytest.raises(InputError, match="cannot be written: Is a directory"):
         write_line(LINE, ".")
+
+
+def test_the_manual_names_every_key():
+    manual = (Path(__file__).parents[3] / "docs" / "files.md").read_text(encoding="utf-8")
+    sections = plain(replace(LINE, kind_weights={})) | {"arms": plain(GANGUE_ARM), "camera": {}}
+    keys = [key for value in sections.values() if isinstance(value, dict) for key in value]
+    assert [key for key in (*sections, *keys) if not re.search(rf"[`.]{key}[`.]", manual)] == []

@@ -14,6 +14,7 @@ from cfosr_sim.flow import Flow
 from cfosr_sim.reach import within_reach
 
 _EXAMPLES = 3
+_SUSTAINED = 20.0  # [s] The zones can hold a shorter burst until the arms get to it
 _FARTHEST_HOME = 5.0  # [m] from the belt's edge or the zone
 
 
@@ -56,7 +57,9 @@ def review(line: Line, flow: Flow | None = None) -> Review:
     warnings += _about_line(line)
     if flow and objects:
         warnings += _about_objects(line, objects, flow.belt_on(line).at(0.0).travel)
-        warnings += _about_pace(line, arms, objects, traffic(flow).per_minute or 0.0)
+        counts = traffic(flow)
+        if counts.per_minute and counts.seconds >= _SUSTAINED:
+            warnings += _about_pace(line, arms, objects, counts.per_minute)
     return Review(arms, warnings)
 
 

@@ -23,6 +23,7 @@ def stream(item, spacing, count=200):
 
 def test_a_sound_line_and_flow_get_no_warning():
     assert review(LINE, Flow(OBJECTS)).warnings == []
+    assert review(LINE, stream(ROCK, 0.5, count=3)).warnings == []
 
 
 @pytest.mark.parametrize(
