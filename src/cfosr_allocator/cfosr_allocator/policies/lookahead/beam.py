@@ -1,83 +1,104 @@
-"""A beam search over plans that is kept between decisions, and grows by an object at a time."""
+"""A beam search over plans. It is kept between decisions, and grows by one object at a time."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from cfosr_allocator.policies.lookahead.merit import Appraisal, Yardstick
+from cfosr_allocator.policies.lookahead.pruning import best_of_their_mark, marks, undominated
 from cfosr_allocator.policies.lookahead.routes import Routes
 from cfosr_allocator.policies.lookahead.timetable import Indices, Timetable
 from cfosr_allocator.state import Floats
-from cfosr_allocator.policies.lookahead.merit import Merit
 
-_SPREAD = 0.6
+_SPREAD = 1.2
+"""The beam should reach this far below its best plan, in average objects, since a plan so far
+behind can still come to lead. When it is too crowded for that, its grain coarsens."""
+
+_FINEST, _COARSEST = 0.05, 1.5  # [s]
 _GRAIN_STEP = 1.05
-_FINEST, _COARSEST = 0.02, 1.5  # [s]
+_MOST_GRAINS = 255
+_DOMINANCE_PRICE = 0.4
+"""A plan must pay this share of its lag's cost before it counts as gaining more than another."""
 
 
 class Beam:
-    """The most promising plans. A plan is one route per arm, and plans share their routes.
+    """The most promising plans. A plan is one route per arm, and plans share their routes."""
 
-    Attributes:
-        routes: Every route that some plan uses.
-        plans: A row per arm and a column per plan, holding numbers of routes.
+    def __init__(self, arms: int, twins: Sequence[Indices]) -> None:
+        self._twins = twins
+        self._family = np.arange(arms)
+        for group in twins:
+            self._family[group] = group[0]
+        self._grain = _FINEST
+        self.clear()
 
-    """
-
-    def __init__(self, arms: int) -> None:
-        self.routes = Routes.idle(np.arange(arms), np.zeros(arms), rows=1)
-        self.plans: Indices = np.arange(arms)[:, None]
-        self._grain = 0.2
+    def clear(self) -> None:
+        """Keep only the plan that picks nothing."""
+        arms = np.arange(len(self._family))
+        self._routes = Routes.idle(arms, np.zeros(len(arms)), rows=1)
+        self._plans: Indices = arms[:, None]  # Numbers of routes: a row per arm, a column per plan
 
     def follow(self, moved: Indices, ready: Floats, timetable: Timetable) -> None:
-        """Bring every plan up to date. Picks that were ordered or are too late drop out."""
-        self.routes = self.routes.retimed(moved, ready, timetable)
+        """Bring every plan up to date. Picks that were ordered, or are too late, drop out."""
+        self._routes = self._routes.retimed(moved, ready, timetable)
 
-    def best(self, merit: Merit) -> Routes:
+    def best(self, yardstick: Yardstick) -> Routes:
         """Return the best plan's routes, in the order of the arms."""
-        totals = merit.of(self.routes).take(self.plans).sum(axis=0)
-        return self.routes.only(self.plans[:, totals.argmax()])
+        merit = yardstick.appraise(self._routes).merit.take(self._plans).sum(axis=0)
+        return self._routes.only(self._plans[:, merit.argmax()])
 
-    def offer(self, task: int, timetable: Timetable, merit: Merit, width: int) -> None:
-        """Let each plan pass a task over or give it to any arm, and keep the best of those."""
-        old, count = self.routes, len(self.routes.arm)
-        head, tails = old.with_task(task, timetable)
-        merits = merit.of(tails, after=head)
-        merits[~(tails.tasks == task).any(axis=0)] = -math.inf
-        way = merits.reshape(-1, count).argmax(axis=0) * count + np.arange(count)
-        routes = (
-            Routes.idle(old.arm, old.free[0], rows=1).then(old).beside(head.then(tails.only(way)))
-        )
+    def offer(self, task: int, timetable: Timetable, yardstick: Yardstick, width: int) -> None:
+        """Let each plan pass over a task or give it to any arm, and keep at most ``width``."""
+        old = self._routes
+        new = old.with_task(task, yardstick.worth, timetable)
+        # Route i + len(old.arm) is route i with the task.
+        routes = Routes.idle(old.arm, old.free[0], rows=1).then(old).beside(new)
+        appraisal = yardstick.appraise(routes)
+        grains = np.minimum(np.ceil(appraisal.lag / self._grain), _MOST_GRAINS).astype(np.intp)
 
-        score = _children(self.plans, merit.of(old), merits[way])
-        marks = _marks(routes.arm, merit.lag(routes) / self._grain)
-        chosen = _best_of_each(score, _children(self.plans, marks[:count], marks[count:]))[:width]
-        crowded = len(chosen) == width and score[chosen[0]] - score[chosen[-1]] < _SPREAD
+        merit = appraisal.merit
+        merit[len(old.arm) :][~(new.tasks == task).any(axis=0)] = -math.inf
+        plans = self._children(self._shortlist(merit, routes.arm, grains, width), len(old.arm))
+        plans = self._pruned(plans, appraisal, grains)
+
+        used = np.bincount(plans.ravel()) > 0
+        self._routes = routes.only(np.flatnonzero(used))
+        self._plans = (used.cumsum() - 1).take(plans)
+
+    def _over_children(self, of_routes: NDArray[Any]) -> NDArray[Any]:
+        """Sum a quantity over each plan as it is, and then with the task given to each arm."""
+        without, with_task = of_routes.reshape(2, -1)
+        total = without.take(self._plans).sum(axis=0)
+        return np.append(total, total + (with_task - without).take(self._plans))
+
+    def _children(self, numbers: Indices, old_routes: int) -> Indices:
+        """Return the plans at these places in ``_over_children``'s order."""
+        block, parent = np.divmod(numbers, self._plans.shape[1])
+        taken = block == np.arange(1, len(self._plans) + 1)[:, None]
+        plans: Indices = self._plans.take(parent, axis=1) + old_routes * taken
+        return plans
+
+    def _shortlist(self, merit: Floats, arm: Indices, grains: Indices, width: int) -> Indices:
+        """Return the best children that each have a future of their own, and adapt the grain."""
+        merit = self._over_children(merit)
+        mark = self._over_children(marks(self._family.take(arm), grains))
+        numbers = np.flatnonzero(best_of_their_mark(merit, mark) & (merit > -math.inf))
+        crowded = False
+        if len(numbers) > width:
+            merit = merit.take(numbers)
+            cut = np.partition(merit, -width - 1)[-width - 1]
+            crowded = merit.max() - cut < _SPREAD
+            # Of children that tie at the cut, the first are kept.
+            numbers = np.append(numbers[merit > cut], numbers[merit == cut])[:width]
         grain = self._grain * _GRAIN_STEP if crowded else self._grain / _GRAIN_STEP
         self._grain = min(max(grain, _FINEST), _COARSEST)
+        return numbers
 
-        taker, parent = np.divmod(chosen, self.plans.shape[1])
-        arms = np.arange(len(self.plans))[:, None]
-        plans = self.plans.take(parent, axis=1) + count * (arms == taker - 1)
-        used = np.bincount(plans.ravel()) > 0
-        self.routes, self.plans = routes.only(np.flatnonzero(used)), (used.cumsum() - 1).take(plans)
-
-
-def _children(plans, without, with_task):
-    """Sum a quantity of routes over each plan as it is, and then with each arm taking the task."""
-    total = without.take(plans).sum(axis=0)
-    return np.concatenate([total, (total + (with_task - without).take(plans)).ravel()])
-
-
-def _marks(arm: Indices, lag: Floats):
-    """Hash each route's arm and whole lag, so that equal sums mean plans with the same future."""
-    cell = np.ceil(np.minimum(lag, 1e6)).astype(np.uint64) << np.uint64(8) | arm.astype(np.uint64)
-    mixed = (cell + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
-    return (mixed ^ mixed >> np.uint64(29)) * np.uint64(0xBF58476D1CE4E5B9)
-
-
-def _best_of_each(score: Floats, mark) -> Indices:
-    """Return the best possible plan with each mark, best first."""
-    possible = np.flatnonzero(score > -math.inf)
-    ranked = possible[np.argsort(-score[possible], kind="stable")]
-    return ranked[np.sort(np.unique(mark[ranked], return_index=True)[1])]
+    def _pruned(self, plans: Indices, appraisal: Appraisal, grains: Indices) -> Indices:
+        """Drop each plan that gains less than another, and frees no arm sooner."""
+        gain = (appraisal.gain - _DOMINANCE_PRICE * appraisal.cost).take(plans).sum(axis=0)
+        plans = plans.take(np.argsort(-gain, kind="stable"), axis=1)
+        return plans.compress(undominated(grains.take(plans), self._twins), axis=1)

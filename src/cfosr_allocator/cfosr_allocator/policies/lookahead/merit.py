@@ -1,6 +1,6 @@
 """How good a route is. A plan's merit is the sum over its routes."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,27 +8,43 @@ from cfosr_allocator.policies.lookahead.prices import Prices
 from cfosr_allocator.policies.lookahead.routes import Routes
 from cfosr_allocator.state import Floats
 
-_WEAR = 1e-6
-_EVEN = 30.0
+# Wear is the square of an arm's seconds of motion: less travel lowers it, and so does an even load.
+_WEAR = 1e-8  # [worth/s^2] Far below any object's worth, so it only breaks ties
+_BASE_LOAD = 30.0  # [s] An arm that has worked this much less may travel twice as long
 
 
-@dataclass(frozen=True)
-class Merit:
-    """The worth that a route picks, less what its lag will cost later, less a trace of wear."""
+class Appraisal(NamedTuple):
+    """For each route: the worth that it picks less its wear, its lag, and what that lag costs."""
+
+    gain: Floats
+    lag: Floats
+    cost: Floats
+
+    @property
+    def merit(self) -> Floats:
+        """The gain less the cost."""
+        return self.gain - self.cost
+
+
+class Yardstick(NamedTuple):
+    """What routes are measured by.
+
+    Attributes:
+        worth: What each task adds to the score, and 0 for NO_TASK.
+        opening: When each arm may be needed for the next object that is not yet planned.
+        prices: The cost of being later than that.
+        load: Each arm's recent seconds of motion.
+
+    """
 
     worth: Floats
     opening: Floats
     prices: Prices
     load: Floats
 
-    def lag(self, routes: Routes) -> Floats:
-        return np.maximum(routes.free[-1] - self.opening.take(routes.arm), 0)
-
-    def of(self, routes: Routes, after: Routes | None = None) -> Floats:
-        worth, busy = self.worth.take(routes.tasks).sum(axis=0), routes.busy.sum(axis=0)
-        if after:
-            ways = len(routes.arm) // len(after.arm)
-            worth += np.tile(self.worth.take(after.tasks).sum(axis=0), ways)
-            busy += np.tile(after.busy.sum(axis=0), ways)
-        wear = _WEAR * (_EVEN + self.load.take(routes.arm) + busy) ** 2
-        return worth - self.prices.cost(routes.arm, self.lag(routes)) - wear
+    def appraise(self, routes: Routes) -> Appraisal:
+        """Measure routes."""
+        motion = _BASE_LOAD + self.load.take(routes.arm) + routes.busy.sum(axis=0)
+        gain = self.worth.take(routes.tasks).sum(axis=0) - _WEAR * motion * motion
+        lag = np.maximum(routes.free[-1] - self.opening.take(routes.arm), 0)
+        return Appraisal(gain, lag, self.prices.cost(routes.arm, lag))

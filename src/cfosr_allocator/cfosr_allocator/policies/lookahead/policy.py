@@ -1,33 +1,44 @@
-"""The ``lookahead`` policy."""
+"""The ``lookahead`` policy, and the limits on its work."""
 
 import math
 
 import numpy as np
 
 from cfosr_allocator.line import Line
+from cfosr_allocator.objects import Kind
 from cfosr_allocator.policies.base import Decision, Policy
 from cfosr_allocator.policies.lookahead.beam import Beam
 from cfosr_allocator.policies.lookahead.dispatch import dispatch
-from cfosr_allocator.policies.lookahead.merit import Merit
+from cfosr_allocator.policies.lookahead.merit import Yardstick
 from cfosr_allocator.policies.lookahead.prices import Prices
-from cfosr_allocator.policies.lookahead.timetable import NO_TASK, Timetable
-from cfosr_allocator.state import EnvironmentState
+from cfosr_allocator.policies.lookahead.pruning import find_twins
+from cfosr_allocator.policies.lookahead.timetable import NO_TASK, Indices, Timetable
+from cfosr_allocator.state import EnvironmentState, Floats
 
-_WIDTH = 600
-_BATCH = 8
+_WIDTH = 1500
+"""The most plans in the beam, with up to ``_ARMS_AT_FULL_WIDTH`` arms."""
+
+_ARMS_AT_FULL_WIDTH = 8
+_OBJECTS_PER_SECOND = 100
+"""How many objects are planned per second of T_step. The rest wait for the next decision."""
+
+_FULL_WIDTH_SHARE = 0.4
+"""When more than this share of that number is planned at once, the beam narrows in proportion."""
+
+_LONGEST_BACKLOG = 50  # [decisions] Beyond it, only the objects of most worth are planned
+_HORIZON = 6  # [longest picks] An object further from every arm cannot matter yet
 _LOAD_MEMORY = 60.0  # [s]
 
 
 class Lookahead(Policy):
-    """Plans all arms together over the objects in sight, and orders only what cannot wait."""
+    """Plans all arms together over the objects in sight, and orders only what cannot wait.
+
+    It draws no random numbers, so the seed changes nothing.
+    """
 
     def __init__(self, line: Line, seed: int = 0) -> None:
         super().__init__(line, seed)
         self._planner: _Planner | None = None
-
-    def reset(self) -> None:
-        """Drop the plans."""
-        self._planner = None
 
     def decide(self, state: EnvironmentState) -> Decision:
         """Work the news into the plans, and follow the best one."""
@@ -35,55 +46,93 @@ class Lookahead(Policy):
             self._planner = _Planner(state)
         return self._planner.decide(state)
 
+    def reset(self) -> None:
+        """Drop the plans and the prices."""
+        self._planner = None
+
 
 class _Planner:
+    """All that is kept between decisions while the belt holds its speed."""
+
     def __init__(self, state: EnvironmentState) -> None:
+        line, twins = state.line, find_twins(state.line.arms)
         self.timetable = Timetable(state)
-        self._prices = Prices(self.timetable.tick)
-        self._beam = Beam(len(state.ready))
-        self._working = np.isfinite(state.ready)
-        self._load = np.zeros(len(state.ready))
-        self._now = state.now
-        self._last_travel = -math.inf
+        self._state = state
+        self._prices = Prices(self.timetable.tick, twins)
+        self._beam = Beam(len(line.arms), twins)
+        self._load = np.zeros(len(line.arms))
+        self._worth = np.zeros(1)
+        self._latest_travel: float | None = None
+        self._horizon = _HORIZON * float(state.fleet.longest_pick(state.speed).max())
+        self._batch = math.ceil(_OBJECTS_PER_SECOND * line.step - 1e-9)
+        self._width = _WIDTH * min(_ARMS_AT_FULL_WIDTH / len(line.arms), 1)
 
     def decide(self, state: EnvironmentState) -> Decision:
-        timetable = self.timetable
-        moved = timetable.follow(state)
-        working = np.isfinite(state.ready)
-        if (working != self._working).any():
-            timetable.clear()
-            self._beam, self._working = Beam(len(working)), working
-        self._beam.follow(moved, state.ready - state.now, timetable)
-        self._load *= math.exp((self._now - state.now) / _LOAD_MEMORY)
-        self._now = state.now
+        self._follow(state)
+        later = self._plan_next()
+        next_x = self._next_x(later)
+        plan = self._beam.best(self._yardstick(next_x))
+        choices, busy, wake = dispatch(state, plan, self.timetable, next_x)
+        self._load += busy
+        if len(later):
+            wake = min(wake, state.now + float(self._beyond_horizon(later[:1])[0]))
+        # An object that is still to be planned is no cause for an alert.
+        intended = np.append(plan.tasks[plan.tasks != NO_TASK], later).tolist()
+        return Decision(choices, wake, {state.objects[task].id for task in intended})
 
-        unplanned = timetable.unplanned().tolist()
-        batch = unplanned[:_BATCH]
-        worth = np.append(state.worth, 0.0)
-        camera = state.line.belt.detect_at
+    def _follow(self, state: EnvironmentState) -> None:
+        """Take a new state. When an arm has dropped out or come back, plan everything again."""
+        before, self._state = self._state, state
+        # The search takes an average piece of gangue as its unit, however the kinds are weighted.
+        self._worth = np.append(state.worth, 0) / (state.line.kind_weights.get(Kind.GANGUE) or 1)
+        self._load *= math.exp(min(before.now - state.now, 0) / _LOAD_MEMORY)
+        moved = self.timetable.follow(state)
+        if (np.isinf(state.ready) != np.isinf(before.ready)).any():
+            self.timetable.clear()
+            self._beam.clear()
+        self._beam.follow(moved, state.ready - state.now, self.timetable)
 
-        def merit(x: float) -> Merit:
-            return Merit(worth, timetable.opening(x), self._prices, self._load)
+    def _plan_next(self) -> Indices:
+        """Plan as many new tasks as one decision may, and return the rest."""
+        unplanned = self.timetable.unplanned()
+        if not len(unplanned):
+            return unplanned
+        backlog = np.count_nonzero(self._beyond_horizon(unplanned) <= 0)
+        thinning = math.ceil(backlog / (self._batch * _LONGEST_BACKLOG))
+        batch, later = np.split(unplanned, [min(self._batch * thinning, backlog)])
+        if len(batch) > self._batch:
+            batch = batch[np.argsort(-self._worth[batch], kind="stable")]
+            self.timetable.dismiss(batch[self._batch :])
+            batch = np.sort(batch[: self._batch])
 
-        for number, task in enumerate(batch):
-            span = timetable.add(task)
-            travel = state.objects[task].travel
-            if travel >= self._last_travel:
-                if math.isfinite(self._last_travel):
-                    now = merit(state.x[task])
-                    lag = now.lag(self._beam.best(now))
-                    self._prices.learn(
-                        worth[task], span, (travel - self._last_travel) / state.speed, lag
-                    )
-                self._last_travel = travel
-            next_x = state.x[unplanned[number + 1]] if number + 1 < len(unplanned) else camera
-            self._beam.offer(task, timetable, merit(next_x), _WIDTH * 2 // max(len(batch), 2))
-        later = unplanned[_BATCH:]
-        next_x = state.x[later[0]] if later else camera
-        plan = self._beam.best(merit(next_x))
-        orders = dispatch(state, plan, timetable, next_x)
-        self._load += orders.busy
-        intended = {
-            state.objects[task].id for task in [*plan.tasks[plan.tasks != NO_TASK].tolist(), *later]
-        }
-        return Decision(orders.choices, -math.inf if later else orders.wake, intended)
+        affordable = max(_FULL_WIDTH_SHARE * self._batch, 1) / max(len(batch), 1)
+        width = int(self._width * min(affordable, 1))
+        queue = np.append(batch, later[:1])
+        for number, task in enumerate(batch.tolist()):
+            self._tabulate(task)
+            yardstick = self._yardstick(self._next_x(queue[number + 1 :]))
+            self._beam.offer(task, self.timetable, yardstick, width)
+        return later
+
+    def _tabulate(self, task: int) -> None:
+        """Give a task its page, and let the prices learn from it unless it has come before."""
+        state, span = self._state, self.timetable.add(task)
+        travel, latest = state.objects[task].travel, self._latest_travel
+        if latest is not None and travel >= latest:
+            yardstick = self._yardstick(state.x[task])
+            lag = yardstick.appraise(self._beam.best(yardstick)).lag
+            self._prices.learn(self._worth[task], span, (travel - latest) / state.speed, lag)
+        self._latest_travel = travel if latest is None else max(travel, latest)
+
+    def _beyond_horizon(self, tasks: Indices) -> Floats:
+        """Return the seconds until each task is near enough to be planned."""
+        seconds: Floats = self.timetable.opening(self._state.x[tasks, None]).min(axis=1)
+        return seconds - self._horizon
+
+    def _next_x(self, unplanned: Indices) -> float:
+        """Return where the next object to be planned is, or may be if it has not been seen."""
+        state = self._state
+        return float(state.x[unplanned[0]]) if len(unplanned) else state.line.belt.detect_at
+
+    def _yardstick(self, next_x: float) -> Yardstick:
+        return Yardstick(self._worth, self.timetable.opening(next_x), self._prices, self._load)

@@ -5,6 +5,8 @@ The measure of that is the arm's *lag*: by how long it would miss the opening of
 the next object. The cost of each lag is found by relative value iteration, a step per object.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from cfosr_allocator.policies.lookahead.timetable import POINTS, Indices
@@ -14,13 +16,16 @@ _LAGS = 2 * POINTS  # An arm can still be busy long after the next object has le
 _SLOWEST_RATE = 0.02
 _RATE_DECAY = 0.6
 _RIVAL_SHARE = 0.5
+"""An object that an arm misses is no loss if another takes it. Counting all of the rival's gain
+makes time too cheap, as the rival's own lag is chosen with foresight; counting none, too dear."""
 
 
 class Prices:
     """For each arm, the worth that it will forgo at each lag, on the timetable's ticks."""
 
-    def __init__(self, tick: Floats) -> None:
+    def __init__(self, tick: Floats, twins: Sequence[Indices]) -> None:
         self._tick = tick
+        self._twins = twins
         self._arms = np.arange(len(tick))[:, None]
         self._lags = tick[:, None] * np.arange(_LAGS)
         self._cost = np.zeros_like(self._lags)
@@ -28,12 +33,7 @@ class Prices:
 
     def cost(self, arm: Indices, lag: Floats) -> Floats:
         """Return the cost of lags of zero or more."""
-        place = np.minimum(lag / self._tick.take(arm), _LAGS - 1.001)
-        point = place.astype(np.intp)
-        entry = arm * _LAGS + point
-        below = self._cost.take(entry)
-        cost: Floats = below + (self._cost.take(entry + 1) - below) * (place - point)
-        return cost
+        return self._interpolate(self._cost, arm, lag)
 
     def learn(self, worth: float, span: Floats, gap: float, lag: Floats) -> None:
         """Learn from an object.
@@ -45,16 +45,30 @@ class Prices:
             lag: Each arm's lag for it in the best plan.
 
         """
-        arms, lags = self._arms, self._lags[:, :POINTS]
-        delay = self.cost(arms, lags + span) - self._cost[:, :POINTS]
-        gain = np.where(np.isfinite(span), worth - delay, 0)
-        point = np.minimum(lag / self._tick, POINTS - 1).astype(np.intp)
-        # An object is no loss to the extent that another arm would have taken it.
-        rival = np.where(arms == arms.T, 0, gain[arms.T, point]).max(axis=1, keepdims=True)
-
-        before = self._cost.copy()
-        self._cost[:, :POINTS] -= np.maximum(gain - _RIVAL_SHARE * rival, 0)
-        target = self.cost(arms, np.maximum(self._lags - gap, 0))
+        on_arrival = self._cost.copy()
+        on_arrival[:, :POINTS] -= self._gain(worth, span, lag)
+        lesson = self._interpolate(on_arrival, self._arms, np.maximum(self._lags - gap, 0))
+        lesson -= lesson[:, :1].copy()
+        for twins in self._twins:
+            lesson[twins] = lesson[twins].mean(axis=0)
         self._lessons += 1
         rate = max((1 + self._lessons) ** -_RATE_DECAY, _SLOWEST_RATE)
-        self._cost = before + rate * (target - target[:, :1] - before)
+        self._cost += rate * (lesson - self._cost)
+
+    def _gain(self, worth: float, span: Floats, lag: Floats) -> Floats:
+        """Return what the line gains by each arm's chance to pick an object, at each point."""
+        arms = self._arms
+        delay = self.cost(arms, self._lags[:, :POINTS] + span) - self._cost[:, :POINTS]
+        gain = np.where(np.isfinite(span), worth - delay, 0)
+        point = np.minimum(lag / self._tick, POINTS - 1).astype(np.intp)
+        rival = np.where(arms == arms.T, 0, gain[arms.T, point]).max(axis=1, keepdims=True)
+        net: Floats = np.maximum(gain - _RIVAL_SHARE * rival, 0)
+        return net
+
+    def _interpolate(self, table: Floats, arm: Indices, lag: Floats) -> Floats:
+        place = np.minimum(lag / self._tick.take(arm), _LAGS - 1.001)
+        point = place.astype(np.intp)
+        entry = arm * _LAGS + point
+        below = table.take(entry)
+        between: Floats = below + (table.take(entry + 1) - below) * (place - point)
+        return between

@@ -10,9 +10,11 @@ import numpy as np
 from cfosr_allocator.policies.lookahead.timetable import NO_TASK, Indices, Timetable
 from cfosr_allocator.state import Floats
 
-# How a task may join a route: (picks that it overtakes, which neighbour it displaces, if any).
-_MOVES = np.array([(0, 0), (1, 0), (2, 0), (0, -1), (0, 1)]).T[..., None]
-_PADDING = 3
+_OVERTAKEN = np.arange(3)[:, None]
+"""A task may join a route in its order of arrival, or ahead of this many earlier objects."""
+
+_PADDING = len(_OVERTAKEN)
+_HASTE = 1e-9  # [worth/s] Only breaks ties
 
 
 class Routes(NamedTuple):
@@ -71,22 +73,26 @@ class Routes(NamedTuple):
         """Return some of the routes."""
         return Routes(*(field.take(columns, axis=-1) for field in self))
 
-    def head(self, rows: int) -> Routes:
-        """Return the first rows of each route."""
-        return Routes(self.arm, *(field[:rows] for field in self[1:]))
+    def with_task(self, task: int, worth: Floats, timetable: Timetable) -> Routes:
+        """Return each route with a task added where it does most good, if it fits at all.
 
-    def with_task(self, task: int, timetable: Timetable) -> tuple[Routes, Routes]:
-        """Return each way to add a task: the rows that all ways share, and those that follow.
-
-        The latter have a block of columns per way, each block with a column per route.
+        That is where it pushes out the least worth and, of such places, where the route ends
+        soonest. Only the rows from the first such place on are timed again.
         """
-        overtaken, displaced = _MOVES
-        place = len(self.tasks) - (self.tasks > task).sum(axis=0) - overtaken
-        shared = int(place.min())
-        rows = np.arange(shared, len(self.tasks) + 1)[:, None, None]
-        before = np.vstack([self.tasks[shared:], self.tasks[:1]])[:, None]
-        after = self.tasks[shared - 1 :, None]
-        tasks = np.where(rows < place, before, after)
-        tasks = np.where(rows == place, task, np.where(rows == place + displaced, NO_TASK, tasks))
-        arm, ready = np.tile(self.arm, len(place)), np.tile(self.free[shared - 1], len(place))
-        return self.head(shared), Routes.timed(arm, tasks.reshape(len(rows), -1), ready, timetable)
+        count, length = len(self.arm), len(self.tasks)
+        places = length - (self.tasks > task).sum(axis=0) - _OVERTAKEN
+        first = int(places.min())
+        rows = np.arange(first, length + 1)[:, None, None]
+        unmoved, moved_down = self.tasks[rows[:, 0] % length], self.tasks[rows[:, 0] - 1]
+        tasks = np.where(rows < places, unmoved, np.where(rows == places, task, moved_down))
+        tails = Routes.timed(
+            np.concatenate([self.arm] * len(places)),
+            tasks.reshape(len(rows), -1),
+            np.concatenate([self.free[first - 1]] * len(places)),
+            timetable,
+        )
+        good = worth.take(tails.tasks).sum(axis=0) - _HASTE * tails.free[-1]
+        good[~(tails.tasks == task).any(axis=0)] = -math.inf
+        best = good.reshape(-1, count).argmax(axis=0) * count + np.arange(count)
+        head = Routes(self.arm, *(field[:first] for field in self[1:]))
+        return head.then(tails.only(best))

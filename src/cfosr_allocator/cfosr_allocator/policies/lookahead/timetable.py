@@ -20,7 +20,10 @@ POINTS = 128
 SAME_TIME = 1e-7  # [s]
 
 _NEVER = 1e6  # [s] Finite, so that tables can be subtracted
-_SPEED_TOLERANCE = 0.03  # Of the speed
+_BLANK, _DISMISSED = 0, 1  # Pages on which no pick is possible
+
+# Smaller changes leave the tables as they are. A pick is always timed exactly before it is ordered.
+_SPEED_SHARE, _SPEED_TOLERANCE = 0.03, 0.02  # Of the speed, [m/s]
 _Y_TOLERANCE = 0.02  # [m]
 _YAW_TOLERANCE = 0.3  # [rad]
 _INCOME_TOLERANCE = 0.1
@@ -43,14 +46,16 @@ class Timetable:
         self.tick: Floats = (self.grid[:, 1] - self.grid[:, 0]) / state.speed
         self._speed = state.speed
         self._state = state
-        self._page = np.zeros(len(state.objects) + 1, dtype=np.intp)
-        self._span, self._slope, self._busy = np.zeros((3, 1, *self.grid.shape))
-        self._span[0] = math.inf
+        self._page = np.full(len(state.objects) + 1, _BLANK)
+        self._span, self._slope, self._busy = np.zeros((3, 2, *self.grid.shape))
+        self._span[:] = math.inf
         self._locate()
 
     def suits(self, state: EnvironmentState) -> bool:
         """Say whether the belt still runs at about the speed of the tables."""
-        return math.isclose(state.speed, self._speed, rel_tol=_SPEED_TOLERANCE)
+        return math.isclose(
+            state.speed, self._speed, rel_tol=_SPEED_SHARE, abs_tol=_SPEED_TOLERANCE
+        )
 
     def follow(self, state: EnvironmentState) -> Indices:
         """Move on to a new state, and return each old task's new number.
@@ -62,24 +67,27 @@ class Timetable:
         moved = np.array([*(numbers.get(item.id, NO_TASK) for item in old.objects), NO_TASK])
         was = np.flatnonzero(moved != NO_TASK)
         moved[was[_changed(old, was, state, moved[was])]] = NO_TASK
-        pages = np.zeros(len(state.objects) + 1, dtype=np.intp)
+        pages = np.full(len(state.objects) + 1, _BLANK)
         pages[moved] = self._page
-        pages[NO_TASK] = 0
+        pages[NO_TASK] = _BLANK
         self._state, self._page = state, pages
         self._locate()
         return moved
 
     def unplanned(self) -> Indices:
         """Return the tasks that have no page, in order of arrival."""
-        return np.flatnonzero(self._page[:-1] == 0)
+        return np.flatnonzero(self._page[:-1] == _BLANK)
 
     def clear(self) -> None:
         """Make every task unplanned."""
-        self._page[:] = 0
-        self._locate()
+        self._page[:] = _BLANK
+
+    def dismiss(self, tasks: Indices) -> None:
+        """Count tasks as planned, with no arm able to pick them."""
+        self._page[tasks] = _DISMISSED
 
     def add(self, task: int) -> Floats:
-        """Tabulate a task. Return, at each point, how long an arm that is ready then needs."""
+        """Tabulate a task. Return its span: how long an arm needs if it is ready at each point."""
         state, arms = self._state, self._state.fleet.arms
         y, yaw = state.y[task], state.yaw[task]
         motion = state.fleet.timing.motion(arms, self.grid, y, yaw, self._speed)
@@ -92,11 +100,10 @@ class Timetable:
         slope = np.diff(span, append=_NEVER)
         possible = span + slope < _NEVER / 2
 
-        page = self._page[task] = self._blank_page()
+        page = self._page[task] = self._spare_page()
         span = self._span[page] = np.where(possible, span, math.inf)
         self._slope[page] = slope * possible
         self._busy[page] = busy
-        self._locate()
         return span
 
     def pick(self, arm: Indices, task: Indices, ready: Floats) -> tuple[Floats, Floats]:
@@ -106,7 +113,7 @@ class Timetable:
         start = np.maximum(ready, opening)
         place = np.minimum((start - opening) / self._tick.take(arm), POINTS - 1)
         point = place.astype(np.intp)
-        entry = self._first_entry.take(pair) + point
+        entry = (self._page.take(task) * len(self.grid) + arm) * POINTS + point
         free = start + self._span.take(entry) + self._slope.take(entry) * (place - point)
         return free, self._busy.take(entry)
 
@@ -115,13 +122,12 @@ class Timetable:
         return (self.grid[:, 0] - x) / self._state.speed
 
     def _locate(self) -> None:
-        arms = len(self.grid)
         self._tick = self.tick * (self._speed / self._state.speed)
         self._opening = self.opening(np.append(self._state.x, 0.0)[:, None])
-        self._first_entry = (self._page[:, None] * arms + np.arange(arms)) * POINTS
 
-    def _blank_page(self) -> int:
+    def _spare_page(self) -> int:
         uses = np.bincount(self._page, minlength=len(self._span))
+        uses[_DISMISSED] = 1
         if not uses.all():
             return int(uses.argmin())
         self._span, self._slope, self._busy = (
@@ -159,6 +165,6 @@ def _changed(old: EnvironmentState, was: Indices, new: EnvironmentState, now: In
         | (abs(old.yaw[was] - new.yaw[now]) > _YAW_TOLERANCE)
         | (abs(old.income[was] - new.income[now]) > _INCOME_TOLERANCE)
         | (old.weight[was] != new.weight[now])
-        | (old.capacity[:, was] != new.capacity[:, now]).any(axis=0)
+        | ((old.capacity[:, was] > 0) != (new.capacity[:, now] > 0)).any(axis=0)
     )
     return changed

@@ -1,0 +1,77 @@
+"""Finds the plans that are not worth keeping, because a better one has as good a future.
+
+A plan's future depends only on its arms' lags, which are compared in whole *grains*. Twin arms
+differ only in their place along the belt, so plans that merely swap their lags have one future.
+"""
+
+import functools
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cfosr_allocator.line import Arm
+from cfosr_allocator.policies.lookahead.timetable import Indices
+from cfosr_allocator.state import Flags, Floats
+
+Words = NDArray[np.uint64]
+
+_SLOT_BITS = 16
+_WORD = 64
+
+
+def find_twins(arms: Sequence[Arm]) -> list[Indices]:
+    """Return each group of two or more arms that are alike but for their name and place."""
+    groups: dict[Arm, list[int]] = {}
+    for number, arm in enumerate(arms):
+        (start, end), (home_x, home_y) = arm.zone, arm.home
+        zone, home = (0.0, round(end - start, 6)), (round(home_x - start, 6), home_y)
+        groups.setdefault(replace(arm, name="twin", zone=zone, home=home), []).append(number)
+    return [np.array(group) for group in groups.values() if len(group) > 1]
+
+
+def marks(family: Indices, grains: Indices) -> Words:
+    """Hash each route's family of twins and lag. A plan's future is marked by the sum."""
+    cell = (grains * 256 + family + 1).astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    return (cell ^ (cell >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
+
+
+def best_of_their_mark(merit: Floats, mark: Words) -> Flags:
+    """Say which plans have no better one with their mark. A rare collision only costs a plan."""
+    slot = (mark >> np.uint64(_WORD - _SLOT_BITS)).astype(np.intp)
+    best = np.empty(1 << _SLOT_BITS)
+    best[slot] = -math.inf
+    np.maximum.at(best, slot, merit)
+    return merit == best.take(slot)
+
+
+def undominated(grains: Indices, twins: Sequence[Indices]) -> Flags:
+    """Say which plans have, against each plan before them, some arm that lags less.
+
+    ``grains`` has a row per arm and a column per plan. Sets of plans are held as bits, so that one
+    operation compares a plan with 64 others.
+    """
+    count = grains.shape[1]
+    words = math.ceil(count / _WORD)
+    lags = np.zeros((len(grains), words * _WORD), dtype=np.int16)
+    lags[:, :count] = grains
+    for group in twins:
+        lags[group] = np.sort(lags[group], axis=0)
+    rivals = _before(1 << (words - 1).bit_length())[:count, :words].copy()
+    for lag in lags:
+        at_most = _bits(lag <= np.arange(int(lag.max()) + 1, dtype=np.int16)[:, None])
+        rivals &= at_most.take(lag[:count], axis=0)
+    kept: Flags = np.bitwise_or.reduce(rivals, axis=1) == 0
+    return kept
+
+
+@functools.cache
+def _before(words: int) -> Words:
+    """Return for each plan the set of those before it."""
+    return _bits(np.tri(words * _WORD, k=-1, dtype=bool))
+
+
+def _bits(flags: Flags) -> Words:
+    return np.packbits(flags, axis=-1).view(np.uint64)
