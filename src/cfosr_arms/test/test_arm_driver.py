@@ -191,7 +191,7 @@ def test_every_assignment_ends_once_and_smoothly_whatever_the_belt_and_camera_do
     items = [quickest(bench.now, *place, number=n).object for n, place in enumerate(places)]
     queued = set()
     while bench.now < 16:
-        if random.random() < 0.02:
+        if random.random() < (0.02 if bench.belt.at(bench.now).speed else 0.1):
             bench.belt.set_speed(random.choice([0.0, 0.3, 0.5, 0.8]), bench.now)
         for index in np.flatnonzero(random.random(len(items)) < 0.05):
             items[index] = replace(items[index], y=random.uniform(0, 0.8))
