@@ -206,3 +206,26 @@ def test_a_live_allocator_that_overruns_says_so_and_stays_legal(bench):
     )
     assert objection(line, line.arms[0], job, published, 0) == ""
     assert int(bench.status("allocation")[1]["overruns"]) >= 1
+
+
+def test_after_a_stall_the_allocator_reads_its_queue_before_it_gives_up_on_an_arm(bench):
+    from rosgraph_msgs.msg import Clock
+
+    write_line(replace(LINE, timeouts=Timeouts()), bench.line_file)
+    bench.start(lockstep=False, use_sim_time=True)
+    clock = bench.peer.create_publisher(Clock, "/clock", 10)
+    bench.connect()
+    bench.until(clock.get_subscription_count)
+
+    def set_clock(now):
+        clock.publish(Clock(clock=convert.time_to_msg(now)))
+        bench.until(lambda: bench.node.get_clock().now().nanoseconds == round(now * 1e9))
+        bench.status("allocation")  # By then every timer and message has had its turn
+
+    bench.send(NOW)
+    set_clock(NOW)
+    set_clock(NOW + 0.05)
+    set_clock(NOW + 2)  # The stall: no state has been read since
+    assert bench.status("arm g")[0] == "ok"
+    set_clock(NOW + 2.05)
+    assert bench.status("arm g")[0] == "silent"

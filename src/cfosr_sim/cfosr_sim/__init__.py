@@ -9,6 +9,7 @@ from cfosr_sim.generate import FlowSpec, generate_flow
 from cfosr_sim.metrics import Metrics
 from cfosr_sim.result import Fate, Pick, Result
 from cfosr_sim.run import evaluate
+from cfosr_sim.scenario import load_flow
 
 __all__ = [
     "Disturbances",
@@ -21,6 +22,7 @@ __all__ = [
     "Result",
     "evaluate",
     "generate_flow",
+    "load_flow",
     "read_disturbances",
     "read_flow",
     "write_flow",

@@ -38,6 +38,8 @@ class AllocatorBridge:
         self._arrived: dict[float, set[Input]] = {}
         self._last_orders = msg.AssignmentArray()
         self._last_step = -math.inf
+        self._last_timer = math.inf
+        self._catching_up = False
         self._overruns = Trouble(node)
         self._uncaught = Trouble(node)
         self._condition = ""
@@ -120,9 +122,16 @@ class AllocatorBridge:
     def _on_timer(self) -> None:
         if not self.active:
             return
-        now, started = self._clock(), time.perf_counter()
+        now, started, line = self._clock(), time.perf_counter(), self.allocator.line
+        # After a stall the arms' states are still in our queue, and every arm would seem silent.
+        stalled = now - self._last_timer > max(line.timeouts.arm / 2, 2 * line.step)
+        self._last_timer = now
+        if stalled and not self._catching_up:
+            self._catching_up = True
+            return
+        self._catching_up = False
         self._publish(now, self.allocator.step(now, lambda: self._clock() - now))
-        spent, line = time.perf_counter() - started, self.allocator.line
+        spent = time.perf_counter() - started
         budget = min(line.step, line.command_latency / 2 or line.step)
         if spent > budget:
             self._overruns.note(f"overrun: a step took {spent * 1e3:.0f} of {budget * 1e3:.0f} ms")
