@@ -125,8 +125,8 @@ def test_table_10_gives_the_published_allocation(tmp_path):
     picks = {
         row["id"]: row["arm"] for row in rows(tmp_path / "picks.csv") if row["outcome"] == "picked"
     }
-    assert picks == dict.fromkeys(["T2", "T5"], "robot_1") | dict.fromkeys(
-        ["T1", "T3", "T4"], "robot_2"
+    assert picks == dict.fromkeys(["T2", "T5"], "gangue_1") | dict.fromkeys(
+        ["T1", "T3", "T4"], "sundry_1"
     )
 
 
