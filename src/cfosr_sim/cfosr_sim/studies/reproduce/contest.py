@@ -97,7 +97,7 @@ def gain_claims(source: str, contests: Sequence[Contest], published: float) -> l
         Claim(
             source,
             f"GACRS is {published:.4g}% higher",
-            f"{plus_minus(gains, 1)}%",
+            f"A gain of {plus_minus(gains, 1)}%",
             within("The mean gain", fmean(gains) - published, 5, " points"),
         ),
     ]

@@ -106,7 +106,7 @@ class Rules(Experiment):
         return Claim(
             "Table 4",
             "SPT on both arms (2-9) has the best TIR and TCSR",
-            "{:+.2f} and {:+.2f} points from the best other mix".format(*leads),
+            "Ahead of the best other mix by {:.2f} and {:.2f} points".format(*leads),
             holds("No other mix is better; none is as good", [min(leads) >= 0, min(leads) > 0]),
         )
 
