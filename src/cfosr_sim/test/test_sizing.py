@@ -115,6 +115,13 @@ def test_an_impossible_target_is_refused_before_any_simulation(monkeypatch):
         size(replace(NEED, max_arms=1, target=0.95))
 
 
+def test_the_ceiling_buys_whole_arms():
+    ceiling = Ceiling(BASE, CATALOGUE, LOAD.samples[0], 0.6)
+    pairs = [one.counts for one in CATALOGUE.layouts(2)]
+    best = max(ceiling.score(counts, 2) for counts in pairs)
+    assert ceiling.score((2, 2, 2), 2) == pytest.approx(best, rel=1e-3)
+
+
 def test_samples_of_a_flow_differ_but_keep_its_rate():
     flow = generate_flow(FlowSpec(600))
     samples = recorded_load("file", flow, 100, range(20)).samples

@@ -22,7 +22,7 @@ class Cluster:
         try:
             import distributed
         except ImportError:
-            cause = "a cluster needs Dask; install it with: pip install 'cfosr[cluster]'"
+            cause = "needs Dask: install the extra cfosr[cluster], or the package `distributed`"
             raise InputError(f"{self._place}: {cause}") from None
         try:
             # Knock first: a client that fails to connect is slow to say so, and leaves a thread.

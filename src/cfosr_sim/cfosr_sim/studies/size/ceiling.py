@@ -51,4 +51,7 @@ class Ceiling:
         """Return the ceiling with at most ``counts`` of each model, and ``max_arms`` in all."""
         rows = optimize.LinearConstraint(self._rows, ub=np.append(self._limits, max_arms))
         bounds = optimize.Bounds(0, np.append(np.ones(self._picks), counts))
-        return round(abs(float(optimize.milp(self._loss, constraints=rows, bounds=bounds).fun)), 6)
+        # Where there is a choice of arms, it is of whole ones.
+        whole = np.append(np.zeros(self._picks), np.full(len(counts), sum(counts) > max_arms))
+        best = optimize.milp(self._loss, integrality=whole, bounds=bounds, constraints=rows)
+        return round(abs(float(best.mip_dual_bound or best.fun)), 6)
