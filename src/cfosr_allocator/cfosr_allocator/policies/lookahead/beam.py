@@ -13,15 +13,19 @@ from cfosr_allocator.policies.lookahead.routes import Routes
 from cfosr_allocator.policies.lookahead.timetable import Indices, Timetable
 from cfosr_allocator.state import Floats
 
-_SPREAD = 1.2
+_SPREAD = 1.4
 """The beam should reach this far below its best plan, in average objects, since a plan so far
 behind can still come to lead. When it is too crowded for that, its grain coarsens."""
 
 _FINEST, _COARSEST = 0.05, 1.5  # [s]
 _GRAIN_STEP = 1.05
 _MOST_GRAINS = 255
+_ROOMY = 0.2
+"""A beam that fills less than this share of its width keeps even its dominated plans: an order,
+or an object that overtakes, may yet turn the tables."""
+
 _DOMINANCE_PRICE = 0.4
-"""A plan must pay this share of its lag's cost before it counts as gaining more than another."""
+"""In a crowded beam, a plan pays up to this share of its lags' cost before gains are compared."""
 
 
 class Beam:
@@ -50,6 +54,10 @@ class Beam:
         merit = yardstick.appraise(self._routes).merit.take(self._plans).sum(axis=0)
         return self._routes.only(self._plans[:, merit.argmax()])
 
+    def is_settled(self, yardstick: Yardstick) -> bool:
+        """Say whether no plan has a lag, so that none can come to lead just by waiting."""
+        return bool((self._routes.free[-1] <= yardstick.opening.take(self._routes.arm)).all())
+
     def offer(self, task: int, timetable: Timetable, yardstick: Yardstick, width: int) -> None:
         """Let each plan pass over a task or give it to any arm, and keep at most ``width``."""
         old = self._routes
@@ -62,7 +70,8 @@ class Beam:
         merit = appraisal.merit
         merit[len(old.arm) :][~(new.tasks == task).any(axis=0)] = -math.inf
         plans = self._children(self._shortlist(merit, routes.arm, grains, width), len(old.arm))
-        plans = self._pruned(plans, appraisal, grains)
+        if plans.shape[1] > _ROOMY * width:
+            plans = self._pruned(plans, appraisal, grains)
 
         used = np.bincount(plans.ravel()) > 0
         self._routes = routes.only(np.flatnonzero(used))
@@ -99,6 +108,7 @@ class Beam:
 
     def _pruned(self, plans: Indices, appraisal: Appraisal, grains: Indices) -> Indices:
         """Drop each plan that gains less than another, and frees no arm sooner."""
-        gain = (appraisal.gain - _DOMINANCE_PRICE * appraisal.cost).take(plans).sum(axis=0)
+        share = _DOMINANCE_PRICE * (1 - _FINEST / self._grain)
+        gain = (appraisal.gain - share * appraisal.cost).take(plans).sum(axis=0)
         plans = plans.take(np.argsort(-gain, kind="stable"), axis=1)
         return plans.compress(undominated(grains.take(plans), self._twins), axis=1)

@@ -22,7 +22,7 @@ class Dispatch(NamedTuple):
 def dispatch(
     state: EnvironmentState, plan: Routes, timetable: Timetable, next_x: float
 ) -> Dispatch:
-    """Time the first picks of a plan exactly. No object outside it is further on than ``next_x``."""
+    """Time a plan's first picks exactly. The next object to be planned is at ``next_x``."""
     due = state.line.command_latency + state.line.step
     order = (plan.tasks == NO_TASK).argsort(axis=0, kind="stable")
     queue = np.take_along_axis(plan.tasks, order, axis=0)

@@ -28,6 +28,7 @@ _FULL_WIDTH_SHARE = 0.4
 _LONGEST_BACKLOG = 50  # [decisions] Beyond it, only the objects of most worth are planned
 _HORIZON = 6  # [longest picks] An object further from every arm cannot matter yet
 _LOAD_MEMORY = 60.0  # [s]
+_REVIEW = 0.5  # [s] An empty belt is news too: lags grow cheaper, and another plan may lead
 
 
 class Lookahead(Policy):
@@ -71,9 +72,12 @@ class _Planner:
         self._follow(state)
         later = self._plan_next()
         next_x = self._next_x(later)
-        plan = self._beam.best(self._yardstick(next_x))
+        yardstick = self._yardstick(next_x)
+        plan = self._beam.best(yardstick)
         choices, busy, wake = dispatch(state, plan, self.timetable, next_x)
         self._load += busy
+        if len(state.objects) and not self._beam.is_settled(yardstick):
+            wake = min(wake, state.now + _REVIEW)
         if len(later):
             wake = min(wake, state.now + float(self._beyond_horizon(later[:1])[0]))
         # An object that is still to be planned is no cause for an alert.
@@ -97,7 +101,7 @@ class _Planner:
         unplanned = self.timetable.unplanned()
         if not len(unplanned):
             return unplanned
-        backlog = np.count_nonzero(self._beyond_horizon(unplanned) <= 0)
+        backlog = int((self._beyond_horizon(unplanned) <= 0).sum())
         thinning = math.ceil(backlog / (self._batch * _LONGEST_BACKLOG))
         batch, later = np.split(unplanned, [min(self._batch * thinning, backlog)])
         if len(batch) > self._batch:

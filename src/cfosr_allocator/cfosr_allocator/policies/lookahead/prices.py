@@ -15,7 +15,7 @@ from cfosr_allocator.state import Floats
 _LAGS = 2 * POINTS  # An arm can still be busy long after the next object has left its zone
 _SLOWEST_RATE = 0.02
 _RATE_DECAY = 0.6
-_RIVAL_SHARE = 0.5
+_RIVAL_SHARE = 0.7
 """An object that an arm misses is no loss if another takes it. Counting all of the rival's gain
 makes time too cheap, as the rival's own lag is chosen with foresight; counting none, too dear."""
 

@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from cfosr_allocator.line import Arm
+from cfosr_allocator.line import MAX_ARMS, Arm
 from cfosr_allocator.policies.lookahead.timetable import Indices
 from cfosr_allocator.state import Flags, Floats
 
@@ -34,8 +34,9 @@ def find_twins(arms: Sequence[Arm]) -> list[Indices]:
 
 def marks(family: Indices, grains: Indices) -> Words:
     """Hash each route's family of twins and lag. A plan's future is marked by the sum."""
-    cell = (grains * 256 + family + 1).astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
-    return (cell ^ (cell >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
+    cell = (grains * MAX_ARMS + family + 1).astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    mixed: Words = (cell ^ (cell >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
+    return mixed
 
 
 def best_of_their_mark(merit: Floats, mark: Words) -> Flags:
@@ -44,7 +45,8 @@ def best_of_their_mark(merit: Floats, mark: Words) -> Flags:
     best = np.empty(1 << _SLOT_BITS)
     best[slot] = -math.inf
     np.maximum.at(best, slot, merit)
-    return merit == best.take(slot)
+    kept: Flags = merit == best.take(slot)
+    return kept
 
 
 def undominated(grains: Indices, twins: Sequence[Indices]) -> Flags:

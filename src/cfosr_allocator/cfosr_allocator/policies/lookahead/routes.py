@@ -63,7 +63,8 @@ class Routes(NamedTuple):
 
     def then(self, later: Routes) -> Routes:
         """Return each route followed by another."""
-        return Routes(self.arm, *map(np.concatenate, zip(self[1:], later[1:], strict=True)))
+        rows = [np.concatenate(pair) for pair in zip(self[1:], later[1:], strict=True)]
+        return Routes._make([self.arm, *rows])
 
     def beside(self, others: Routes) -> Routes:
         """Return these routes and the others."""
@@ -71,7 +72,7 @@ class Routes(NamedTuple):
 
     def only(self, columns: Indices) -> Routes:
         """Return some of the routes."""
-        return Routes(*(field.take(columns, axis=-1) for field in self))
+        return Routes._make(field.take(columns, axis=-1) for field in self)
 
     def with_task(self, task: int, worth: Floats, timetable: Timetable) -> Routes:
         """Return each route with a task added where it does most good, if it fits at all.
@@ -94,5 +95,5 @@ class Routes(NamedTuple):
         good = worth.take(tails.tasks).sum(axis=0) - _HASTE * tails.free[-1]
         good[~(tails.tasks == task).any(axis=0)] = -math.inf
         best = good.reshape(-1, count).argmax(axis=0) * count + np.arange(count)
-        head = Routes(self.arm, *(field[:first] for field in self[1:]))
+        head = Routes(self.arm, self.tasks[:first], self.free[:first], self.busy[:first])
         return head.then(tails.only(best))
