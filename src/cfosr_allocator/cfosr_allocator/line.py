@@ -1,6 +1,5 @@
 """A sorting line: the belt, its arms (eq. 8) and what the plant values. All units are SI."""
 
-import enum
 import functools
 import math
 from collections.abc import Iterable, Mapping
@@ -10,18 +9,16 @@ from cfosr_allocator.errors import suggest
 from cfosr_allocator.objects import FEATURE, ForeignObject, Kind, TaskClass
 from cfosr_allocator.settings import SettingError, Settings, number
 from cfosr_allocator.timing import TIMINGS
+from cfosr_allocator.words import Word
 
 MAX_ARMS = 64
 
 
-class ArmType(str, enum.Enum):
+class ArmType(Word):
     """An arm's gripper: the paper's Robot I and Robot II (eq. 18)."""
 
     GANGUE = "gangue"
     SUNDRY = "sundry"
-
-    def __str__(self) -> str:
-        return self.value
 
 
 @dataclass(frozen=True)

@@ -5,18 +5,16 @@ import math
 from dataclasses import dataclass
 
 from cfosr_allocator.errors import InputError
+from cfosr_allocator.words import Word
 
 
-class Kind(str, enum.Enum):
+class Kind(Word):
     """What an object is. All but gangue are sundries."""
 
     GANGUE = "gangue"
     BAG = "bag"
     WIRE = "wire"
     WOOD = "wood"
-
-    def __str__(self) -> str:
-        return self.value
 
 
 FEATURE = {Kind.GANGUE: "mass", Kind.BAG: "area", Kind.WIRE: "length", Kind.WOOD: "length"}

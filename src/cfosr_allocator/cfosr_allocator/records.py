@@ -7,6 +7,7 @@ import enum
 from dataclasses import dataclass
 
 from cfosr_allocator.objects import ForeignObject
+from cfosr_allocator.words import Word
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,7 +41,7 @@ class Assignment:
         return belt.travel_at(self.meet) - self.object.travel - self.x
 
 
-class Outcome(str, enum.Enum):
+class Outcome(Word):
     """How an assignment ended."""
 
     PICKED = "picked"
@@ -49,9 +50,6 @@ class Outcome(str, enum.Enum):
     MISSED = "missed"
     GRIP_FAILED = "grip_failed"
     FAULT = "fault"
-
-    def __str__(self) -> str:
-        return self.value
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,11 +1,11 @@
 """What a run leaves behind."""
 
-import enum
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from cfosr_allocator import ForeignObject, Line, Outcome
+from cfosr_allocator.words import Word
 from cfosr_sim.belt import BeltMotion
 from cfosr_sim.flow import Recording
 from cfosr_sim.metrics import Metrics
@@ -25,7 +25,7 @@ class Pick(NamedTuple):
     detail: str = ""
 
 
-class Fate(str, enum.Enum):
+class Fate(Word):
     """What became of an object."""
 
     PICKED = "picked"
@@ -35,9 +35,6 @@ class Fate(str, enum.Enum):
     PICK_FAILED = "pick_failed"
     NOT_ASSIGNED = "not_assigned"
     PENDING = "pending"
-
-    def __str__(self) -> str:
-        return self.value
 
 
 FATE_MEANINGS = {

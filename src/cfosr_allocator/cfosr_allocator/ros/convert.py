@@ -11,6 +11,7 @@ from cfosr_interfaces import msg
 from std_msgs.msg import Header
 
 from cfosr_allocator import clock
+from cfosr_allocator.belt_watch import check_belt
 from cfosr_allocator.errors import InputError
 from cfosr_allocator.objects import ForeignObject, Kind
 from cfosr_allocator.records import (
@@ -86,9 +87,9 @@ def belt_to_msg(belt: BeltState) -> msg.BeltState:
 
 def belt_from_msg(belt: msg.BeltState) -> BeltState:
     """Convert a belt state."""
-    if not math.isfinite(belt.travel + belt.speed):
-        raise InputError(f"the belt's travel is {belt.travel} and its speed is {belt.speed}")
-    return BeltState(stamp_of(belt), belt.travel, belt.speed)
+    state = BeltState(stamp_of(belt), belt.travel, belt.speed)
+    check_belt(state)
+    return state
 
 
 def _times_to_msg(pick: Assignment | PickReport) -> dict[str, Time]:
