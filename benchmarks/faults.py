@@ -31,7 +31,7 @@ def synthetic(name: str, seconds: float) -> tuple[Line, Flow]:
 def runs(names: list[str]) -> Iterator[tuple[str, str, Line, Flow]]:
     """Yield a label, a policy, a line and a flow.
 
-    The rules get half an hour, since over a case's 200 s a millimetre moves their score by 5%.
+    The rules get half an hour, since over a case's 200 s a millimetre can move their score by 7%.
     """
     for name in names:
         yield f"{name}, lookahead", "lookahead", *case(name)

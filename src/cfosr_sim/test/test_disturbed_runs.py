@@ -202,9 +202,10 @@ def test_users_change_and_stop_the_belt_mid_run(policy):
 @pytest.mark.parametrize("seed", range(4))
 def test_an_allocator_that_restarts_amid_disturbances_assigns_nothing_twice(seed):
     line, flow, disturbances = drawn_run(seed)
-    plant, tasks, lifted = Plant(line, flow, seed, disturbances), {}, set()
+    plant, tasks = Plant(line, flow, seed, disturbances), {}
     while not plant.finished:
         allocator = Allocator(line, make_policy(POLICIES[-seed], line))
+        lifted = set()  # It cannot know what an arm did that has been silent since the restart
         for task in tasks.values():  # As the tracker repeats them
             allocator.see(task)
         for readings, orders in itertools.islice(steps(plant, allocator), 130):
@@ -213,7 +214,7 @@ def test_an_allocator_that_restarts_amid_disturbances_assigns_nothing_twice(seed
             assert lifted.isdisjoint(job.object.id for job in orders.assignments)
             held = [job.object.id for arm in plant.arms.values() for job in arm.queue]
             assert len(held) == len(set(held))
-    assert len(lifted) > 5
+    assert len(plant.cargo.removed) > 5
 
 
 def test_a_restart_of_the_tracker_doubles_only_what_is_in_view():
