@@ -53,7 +53,7 @@ def reference_cases() -> None:
 
 
 def random_case(seed: int) -> tuple[Line, Flow]:
-    """Return 2 to 6 arms in any order and layout, with 200 s of light to heavy synthetic flow."""
+    """Return 2 to 6 arms in any order and layout, with 150 s of moderate to heavy synthetic flow."""
     draw = random.Random(f"planner {seed}")
     belt = Belt(draw.uniform(0.4, 1.2), draw.choice([0.8, 1.0, 1.2]), -draw.uniform(3, 6))
     types = [ArmType.GANGUE] * draw.randint(1, 4) + [ArmType.SUNDRY] * draw.randint(1, 2)
@@ -71,13 +71,15 @@ def random_case(seed: int) -> tuple[Line, Flow]:
         start, side = number * pitch, draw.choice([0.0, 0.0, belt.width])
         place = (start, start + length), (start + home, side)
         arms.append(Arm(f"arm_{number}", arm_type, *place, *makes[arm_type], 0.1, 0.1, 0.1))
+    timing = draw.choice(["trapezoid"] * 4 + ["paper"])
+    # The paper's picks take half as long, and a line that catches everything tells nothing.
+    flow_per_arm = draw.uniform(30, 70) * (2 if timing == "paper" else 1)
     spec = FlowSpec(
-        duration=200,
+        duration=150,
         belt_width=belt.width,
-        max_flow=types.count(ArmType.GANGUE) * draw.uniform(25, 70),
+        max_flow=types.count(ArmType.GANGUE) * flow_per_arm,
         sundry_content=draw.uniform(0.01, 0.06),
     )
-    timing = draw.choice(["trapezoid"] * 4 + ["paper"])
     return Line(belt, tuple(arms), timing), generate_flow(spec, seed)
 
 

@@ -97,7 +97,8 @@ def test_twins_differ_only_in_name_and_place():
 
 def price_of_a_second(gap):
     """Teach one arm with picks of 2 s that must start within 3 s."""
-    draw, prices, arm = random.Random(0), Prices(np.array([0.05]), []), np.array([0, 0])
+    prices = Prices(np.array([0.05]), np.array([2.0]), np.zeros(1), twins=[])
+    draw, arm = random.Random(0), np.array([0, 0])
     span = np.where(np.arange(POINTS) * 0.05 < 3, 2.0, math.inf)[None]
     for _ in range(3000):
         prices.learn(1.0, span, draw.expovariate(1 / gap), np.zeros(1))

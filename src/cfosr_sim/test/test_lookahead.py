@@ -186,3 +186,17 @@ def test_a_camera_far_upstream_serves_as_well():
     line = replace(LINE, belt=replace(BELT, detect_at=-60.0))
     late = Flow(tuple(replace(item, time=item.time + 120) for item in FLOW.objects))
     assert run(line, late).metrics.score > 0.99 * usual().metrics.score
+
+
+def test_an_arm_right_behind_the_camera_is_not_saved_for_what_it_could_not_reach():
+    arm = replace(ARM, zone=(-0.7, 0.1), home=(-0.9, 0.8), max_speed=1.1, max_accel=30.0)
+    line = Line(Belt(0.3, 0.8, -0.3), (arm,), command_latency=0.2)
+    assert run(line, FLOW).metrics.score >= evaluate(line, FLOW, "bf").metrics.score
+
+
+def test_slow_arms_on_a_slow_belt_are_planned_as_well_as_quick_ones():
+    slow = replace(ARM, max_speed=0.2, max_accel=0.06, max_turn_rate=0.7)
+    slow = replace(slow, grip_time=1.0, release_time=1.0)
+    flow = Flow(tuple(replace(item, time=10 * item.time) for item in FLOW.objects))
+    tenth = run(Line(replace(BELT, speed=0.05), (slow,), step=0.5), flow)
+    assert tenth.metrics.score == pytest.approx(run(Line(BELT, (ARM,)), FLOW).metrics.score, 0.01)

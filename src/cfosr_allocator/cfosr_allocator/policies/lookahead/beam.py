@@ -17,9 +17,9 @@ _SPREAD = 1.4
 """The beam should reach this far below its best plan, in average objects, since a plan so far
 behind can still come to lead. When it is too crowded for that, its grain coarsens."""
 
-_FINEST, _COARSEST = 0.05, 1.5  # [s]
+_FINEST, _COARSEST = 0.012, 0.35  # The grain, as a share of a long pick
 _GRAIN_STEP = 1.05
-_MOST_GRAINS = 255
+_MOST_GRAINS = 1 << 20  # An arm that is out lags for ever
 _ROOMY = 0.2
 """A beam that fills less than this share of its width keeps even its dominated plans: an order,
 or an object that overtakes, may yet turn the tables."""
@@ -31,8 +31,9 @@ _DOMINANCE_PRICE = 0.4
 class Beam:
     """The most promising plans. A plan is one route per arm, and plans share their routes."""
 
-    def __init__(self, arms: int, twins: Sequence[Indices]) -> None:
+    def __init__(self, arms: int, twins: Sequence[Indices], long_pick: float) -> None:
         self._twins = twins
+        self._long_pick = long_pick
         self._family = np.arange(arms)
         for group in twins:
             self._family[group] = group[0]
@@ -65,7 +66,8 @@ class Beam:
         # Route i + len(old.arm) is route i with the task.
         routes = Routes.idle(old.arm, old.free[0], rows=1).then(old).beside(new)
         appraisal = yardstick.appraise(routes)
-        grains = np.minimum(np.ceil(appraisal.lag / self._grain), _MOST_GRAINS).astype(np.intp)
+        grain = self._grain * self._long_pick
+        grains = np.minimum(np.ceil(appraisal.lag / grain), _MOST_GRAINS).astype(np.intp)
 
         merit = appraisal.merit
         merit[len(old.arm) :][~(new.tasks == task).any(axis=0)] = -math.inf
@@ -111,4 +113,5 @@ class Beam:
         share = _DOMINANCE_PRICE * (1 - _FINEST / self._grain)
         gain = (appraisal.gain - share * appraisal.cost).take(plans).sum(axis=0)
         plans = plans.take(np.argsort(-gain, kind="stable"), axis=1)
-        return plans.compress(undominated(grains.take(plans), self._twins), axis=1)
+        ranks = np.unique(grains, return_inverse=True)[1]
+        return plans.compress(undominated(ranks.take(plans), self._twins), axis=1)

@@ -57,14 +57,16 @@ class _Planner:
 
     def __init__(self, state: EnvironmentState) -> None:
         line, twins = state.line, find_twins(state.line.arms)
-        self.timetable = Timetable(state)
+        longest_pick = state.fleet.longest_pick(state.speed).ravel()
+        timetable = self.timetable = Timetable(state)
+        least_lag = line.command_latency - timetable.opening(line.belt.detect_at)
         self._state = state
-        self._prices = Prices(self.timetable.tick, twins)
-        self._beam = Beam(len(line.arms), twins)
+        self._prices = Prices(timetable.tick, longest_pick, least_lag, twins)
+        self._beam = Beam(len(line.arms), twins, float(longest_pick.mean()))
         self._load = np.zeros(len(line.arms))
         self._worth = np.zeros(1)
         self._latest_travel: float | None = None
-        self._horizon = _HORIZON * float(state.fleet.longest_pick(state.speed).max())
+        self._horizon = _HORIZON * float(longest_pick.max())
         self._batch = math.ceil(_OBJECTS_PER_SECOND * line.step - 1e-9)
         self._width = _WIDTH * min(_ARMS_AT_FULL_WIDTH / len(line.arms), 1)
 

@@ -12,7 +12,7 @@ import numpy as np
 from cfosr_allocator.policies.lookahead.timetable import POINTS, Indices
 from cfosr_allocator.state import Floats
 
-_LAGS = 2 * POINTS  # An arm can still be busy long after the next object has left its zone
+_LAGS = 160
 _SLOWEST_RATE = 0.02
 _RATE_DECAY = 0.6
 _RIVAL_SHARE = 0.7
@@ -21,13 +21,26 @@ makes time too cheap, as the rival's own lag is chosen with foresight; counting 
 
 
 class Prices:
-    """For each arm, the worth that it will forgo at each lag, on the timetable's ticks."""
+    """For each arm, the worth that it will forgo at each lag.
 
-    def __init__(self, tick: Floats, twins: Sequence[Indices]) -> None:
-        self._tick = tick
-        self._twins = twins
+    Args:
+        tick: The seconds between the points of each arm's timetable.
+        longest_pick: How long each arm may stay busy after the last of those points.
+        least_lag: The lag of an idle arm. It is above zero if the camera is too near for the arm
+            to leave at the opening.
+        twins: Groups of like arms, which pool what they learn.
+
+    """
+
+    def __init__(
+        self, tick: Floats, longest_pick: Floats, least_lag: Floats, twins: Sequence[Indices]
+    ) -> None:
+        self._spacing = (tick * POINTS + longest_pick) / _LAGS
+        self._lags = self._spacing[:, None] * np.arange(_LAGS)
+        self._points = np.minimum(np.rint(self._lags / tick[:, None]), POINTS - 1).astype(np.intp)
         self._arms = np.arange(len(tick))[:, None]
-        self._lags = tick[:, None] * np.arange(_LAGS)
+        self._least_lag = np.maximum(least_lag, 0)[:, None]
+        self._twins = twins
         self._cost = np.zeros_like(self._lags)
         self._lessons = 0
 
@@ -45,10 +58,10 @@ class Prices:
             lag: Each arm's lag for it in the best plan.
 
         """
-        on_arrival = self._cost.copy()
-        on_arrival[:, :POINTS] -= self._gain(worth, span, lag)
-        lesson = self._interpolate(on_arrival, self._arms, np.maximum(self._lags - gap, 0))
-        lesson -= lesson[:, :1].copy()
+        on_arrival = self._cost - self._gain(worth, span[self._arms, self._points], lag)
+        lag_on_arrival = np.maximum(self._lags - gap, self._least_lag)
+        lesson = self._interpolate(on_arrival, self._arms, lag_on_arrival)
+        lesson = lesson - lesson[:, :1]
         for twins in self._twins:
             lesson[twins] = lesson[twins].mean(axis=0)
         self._lessons += 1
@@ -56,17 +69,17 @@ class Prices:
         self._cost += rate * (lesson - self._cost)
 
     def _gain(self, worth: float, span: Floats, lag: Floats) -> Floats:
-        """Return what the line gains by each arm's chance to pick an object, at each point."""
+        """Return what the line gains by each arm's chance to pick an object, at each lag."""
         arms = self._arms
-        delay = self.cost(arms, self._lags[:, :POINTS] + span) - self._cost[:, :POINTS]
+        delay = self.cost(arms, self._lags + span) - self._cost
         gain = np.where(np.isfinite(span), worth - delay, 0)
-        point = np.minimum(lag / self._tick, POINTS - 1).astype(np.intp)
-        rival = np.where(arms == arms.T, 0, gain[arms.T, point]).max(axis=1, keepdims=True)
+        own = self._interpolate(gain, arms.T, lag)
+        rival = np.where(arms == arms.T, 0, own).max(axis=1, keepdims=True)
         net: Floats = np.maximum(gain - _RIVAL_SHARE * rival, 0)
         return net
 
     def _interpolate(self, table: Floats, arm: Indices, lag: Floats) -> Floats:
-        place = np.minimum(lag / self._tick.take(arm), _LAGS - 1.001)
+        place = np.minimum(lag / self._spacing.take(arm), _LAGS - 1.001)
         point = place.astype(np.intp)
         entry = arm * _LAGS + point
         below = table.take(entry)

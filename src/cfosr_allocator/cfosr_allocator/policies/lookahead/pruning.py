@@ -49,16 +49,16 @@ def best_of_their_mark(merit: Floats, mark: Words) -> Flags:
     return kept
 
 
-def undominated(grains: Indices, twins: Sequence[Indices]) -> Flags:
+def undominated(ranks: Indices, twins: Sequence[Indices]) -> Flags:
     """Say which plans have, against each plan before them, some arm that lags less.
 
-    ``grains`` has a row per arm and a column per plan. Sets of plans are held as bits, so that one
-    operation compares a plan with 64 others.
+    ``ranks`` orders the lags by small numbers, with a row per arm and a column per plan. Sets of
+    plans are held as bits, so that one operation compares a plan with 64 others.
     """
-    count = grains.shape[1]
+    count = ranks.shape[1]
     words = math.ceil(count / _WORD)
-    lags = np.zeros((len(grains), words * _WORD), dtype=np.int16)
-    lags[:, :count] = grains
+    lags = np.zeros((len(ranks), words * _WORD), dtype=np.int16)
+    lags[:, :count] = ranks
     for group in twins:
         lags[group] = np.sort(lags[group], axis=0)
     rivals = _before(1 << (words - 1).bit_length())[:count, :words].copy()
