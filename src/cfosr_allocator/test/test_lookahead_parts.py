@@ -69,12 +69,12 @@ def test_the_timetable_gives_the_soonest_end_of_any_later_departure(timing, home
     timetable = Timetable(state)
     timetable.add(0)
     ready = np.arange(0, 12, 0.002)
-    free, _ = timetable.pick(*np.zeros((2, len(ready)), dtype=int), ready)
+    first = np.zeros(len(ready), dtype=int)
+    (possible,), (free,), _ = timetable.time_picks(first, first[None], ready)
 
     motion = state.fleet.timing.motion(arm, -3.0 + SPEED * ready, 0.4, 0.0, SPEED)
     exact = np.where(motion.x_end <= 2.5, ready + motion.duration, math.inf)
     exact = np.minimum.accumulate(exact[::-1])[::-1]
-    possible = np.isfinite(free)
     assert 0 <= np.isfinite(exact).sum() - possible.sum() <= timetable.tick[0] / 0.002 + 1
     assert np.percentile(abs(free[possible] - exact[possible]), 95) < 0.03
 
@@ -177,3 +177,14 @@ def test_a_burst_is_planned_a_few_objects_at_a_time_and_raises_no_early_alert(of
     for step in range(12):
         assert rig.step(NOW + 0.05 * step).alerts == ()
         assert len(offers) == min(5 * (step + 1), 50)
+
+
+def test_the_picks_of_an_arm_that_is_stuck_go_to_an_arm_downstream():
+    line = line_of(GANGUE_ARM, moved(replace(GANGUE_ARM, max_accel=3), 2.8, "next"))
+    rig = Rig(line, thing("1", -1.0), thing("2", -4.0), policy="lookahead")
+    jobs = {}
+    for step in range(400):
+        now = NOW + 0.05 * step
+        rig.says["g"] = {"status": ArmStatus.BUSY, "free_at": now + 0.2}
+        jobs |= {job.object.id: job.arm for job in rig.step(now).assignments}
+    assert jobs == {"1": "next", "2": "next"}

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from cfosr_allocator.policies.lookahead.merit import Appraisal, Yardstick
 from cfosr_allocator.policies.lookahead.pruning import best_of_their_mark, marks, undominated
 from cfosr_allocator.policies.lookahead.routes import Routes
-from cfosr_allocator.policies.lookahead.timetable import Indices, Timetable
+from cfosr_allocator.policies.lookahead.timetable import NO_TASK, Indices, Timetable
 from cfosr_allocator.state import Floats
 
 _SPREAD = 1.4
@@ -45,15 +45,23 @@ class Beam:
         arms = np.arange(len(self._family))
         self._routes = Routes.idle(arms, np.zeros(len(arms)), rows=1)
         self._plans: Indices = arms[:, None]  # Numbers of routes: a row per arm, a column per plan
+        self._best: Indices = arms
 
-    def follow(self, moved: Indices, ready: Floats, timetable: Timetable) -> None:
-        """Bring every plan up to date. Picks that were ordered, or are too late, drop out."""
+    def follow(self, moved: Indices, ready: Floats, timetable: Timetable) -> Indices:
+        """Bring every plan up to date, and return the tasks that the last best can no longer pick.
+
+        ``moved`` gives each task's new number, or NO_TASK to take it out of all plans.
+        """
+        meant = set(moved[self._routes.tasks[:, self._best]].ravel().tolist()) - {NO_TASK}
         self._routes = self._routes.retimed(moved, ready, timetable)
+        lost = meant.difference(self._routes.tasks[:, self._best].ravel().tolist())
+        return np.array(sorted(lost), dtype=np.intp)
 
     def best(self, yardstick: Yardstick) -> Routes:
-        """Return the best plan's routes, in the order of the arms."""
+        """Choose the best plan, and return its routes in the order of the arms."""
         merit = yardstick.appraise(self._routes).merit.take(self._plans).sum(axis=0)
-        return self._routes.only(self._plans[:, merit.argmax()])
+        self._best = self._plans[:, merit.argmax()]
+        return self._routes.only(self._best)
 
     def is_settled(self, yardstick: Yardstick) -> bool:
         """Say whether no plan has a lag, so that none can come to lead just by waiting."""
@@ -78,6 +86,7 @@ class Beam:
         used = np.bincount(plans.ravel()) > 0
         self._routes = routes.only(np.flatnonzero(used))
         self._plans = (used.cumsum() - 1).take(plans)
+        self._best = self._plans[:, 0]
 
     def _over_children(self, of_routes: NDArray[Any]) -> NDArray[Any]:
         """Sum a quantity over each plan as it is, and then with the task given to each arm."""

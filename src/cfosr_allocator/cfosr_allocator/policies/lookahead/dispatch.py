@@ -10,6 +10,8 @@ from cfosr_allocator.policies.lookahead.routes import Routes
 from cfosr_allocator.policies.lookahead.timetable import NO_TASK, SAME_TIME, Indices, Timetable
 from cfosr_allocator.state import EnvironmentState, Floats
 
+_FAR_OFF = 0.5  # [s] Picks that are further off are not worth timing exactly yet
+
 
 class Dispatch(NamedTuple):
     """The picks to order now, each arm's seconds of motion in them, and when to look again."""
@@ -24,6 +26,7 @@ def dispatch(
 ) -> Dispatch:
     """Time a plan's first picks exactly. The next object to be planned is at ``next_x``."""
     due = state.line.command_latency + state.line.step
+    # Row n holds each arm's nth pick. An arm goes on to the next row only if its pick is ordered.
     order = (plan.tasks == NO_TASK).argsort(axis=0, kind="stable")
     queue = np.take_along_axis(plan.tasks, order, axis=0)
     x = np.append(state.x, -math.inf)[queue]
@@ -32,7 +35,9 @@ def dispatch(
     going = queue[0] != NO_TASK
     for row, tasks in enumerate(queue):
         going &= tasks != NO_TASK
-        if not going.any():
+        earliest = np.maximum(ready, timetable.opening(x[row])).min(where=going, initial=math.inf)
+        if earliest > due + _FAR_OFF:
+            wake = min(wake, earliest)
             break
         needed = timetable.opening(x[row + 1 :].max(axis=0, initial=next_x))
         depart, duration = _departures(state, timetable, tasks, np.where(going, ready, 0), needed)

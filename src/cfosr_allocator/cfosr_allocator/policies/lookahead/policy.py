@@ -87,16 +87,22 @@ class _Planner:
         return Decision(choices, wake, {state.objects[task].id for task in intended})
 
     def _follow(self, state: EnvironmentState) -> None:
-        """Take a new state. When an arm has dropped out or come back, plan everything again."""
+        """Take a new state, and reopen what it has upset."""
         before, self._state = self._state, state
         # The search takes an average piece of gangue as its unit, however the kinds are weighted.
         self._worth = np.append(state.worth, 0) / (state.line.kind_weights.get(Kind.GANGUE) or 1)
         self._load *= math.exp(min(before.now - state.now, 0) / _LOAD_MEMORY)
         moved = self.timetable.follow(state)
         if (np.isinf(state.ready) != np.isinf(before.ready)).any():
-            self.timetable.clear()
+            self.timetable.reopen()  # An arm has dropped out or come back
             self._beam.clear()
-        self._beam.follow(moved, state.ready - state.now, self.timetable)
+        ready = state.ready - state.now
+        lost = self._beam.follow(moved, ready, self.timetable)
+        if len(lost):  # Their arm is running late, but another may have time
+            self.timetable.reopen(lost)
+            others = np.append(np.arange(len(state.objects)), NO_TASK)
+            others[lost] = NO_TASK
+            self._beam.follow(others, ready, self.timetable)
 
     def _plan_next(self) -> Indices:
         """Plan as many new tasks as one decision may, and return the rest."""

@@ -36,13 +36,8 @@ class Routes(NamedTuple):
     @classmethod
     def timed(cls, arm: Indices, tasks: Indices, ready: Floats, timetable: Timetable) -> Routes:
         """Time picks one after another from ``ready``, leaving out those that are impossible."""
-        free, busy = np.empty((2, *tasks.shape))
-        made = np.empty(tasks.shape, dtype=bool)
-        for row, task in enumerate(tasks):
-            end, busy[row] = timetable.pick(arm, task, ready)
-            made[row] = end < math.inf
-            free[row] = ready = np.where(made[row], end, ready)
-        return cls(arm, np.where(made, tasks, NO_TASK), free, busy * made)
+        made, free, busy = timetable.time_picks(arm, tasks, ready)
+        return cls(arm, np.where(made, tasks, NO_TASK), free, busy)
 
     def retimed(self, moved: Indices, ready: Floats, timetable: Timetable) -> Routes:
         """Renumber the tasks, close the gaps and start from when each arm is really ready."""

@@ -78,9 +78,9 @@ class Timetable:
         """Return the tasks that have no page, in order of arrival."""
         return np.flatnonzero(self._page[:-1] == _BLANK)
 
-    def clear(self) -> None:
-        """Make every task unplanned."""
-        self._page[:] = _BLANK
+    def reopen(self, tasks: Indices | slice = slice(None)) -> None:
+        """Make tasks unplanned again: by default, all."""
+        self._page[tasks] = _BLANK
 
     def dismiss(self, tasks: Indices) -> None:
         """Count tasks as planned, with no arm able to pick them."""
@@ -106,16 +106,26 @@ class Timetable:
         self._busy[page] = busy
         return span
 
-    def pick(self, arm: Indices, task: Indices, ready: Floats) -> tuple[Floats, Floats]:
-        """Return the earliest end of each pick (inf if there is none) and its seconds of motion."""
-        pair = task * len(self.grid) + arm
-        opening = self._opening.take(pair)
-        start = np.maximum(ready, opening)
-        place = np.minimum((start - opening) / self._tick.take(arm), POINTS - 1)
-        point = place.astype(np.intp)
-        entry = (self._page.take(task) * len(self.grid) + arm) * POINTS + point
-        free = start + self._span.take(entry) + self._slope.take(entry) * (place - point)
-        return free, self._busy.take(entry)
+    def time_picks(
+        self, arm: Indices, tasks: Indices, ready: Floats
+    ) -> tuple[Flags, Floats, Floats]:
+        """Time the picks of each column one after another, skipping any that is impossible.
+
+        Return for each whether it is made, when its arm is then free, and its seconds of motion.
+        """
+        arms, tick = len(self.grid), self._tick.take(arm)
+        openings = self._opening.take(tasks * arms + arm)
+        entries = (self._page.take(tasks) * arms + arm) * POINTS
+        made, free = np.empty(tasks.shape, dtype=bool), np.empty(tasks.shape)
+        for row, (opening, entry) in enumerate(zip(openings, entries, strict=True)):
+            start = np.maximum(ready, opening)
+            place = np.minimum((start - opening) / tick, POINTS - 1)
+            point = place.astype(np.intp)
+            np.add(entry, point, out=entry)
+            end = start + self._span.take(entry) + self._slope.take(entry) * (place - point)
+            made[row] = possible = end < math.inf
+            free[row] = ready = np.where(possible, end, ready)
+        return made, free, self._busy.take(entries) * made
 
     def opening(self, x: float | Floats) -> Floats:
         """Return the time before which each arm need not leave for an object that is now at x."""
