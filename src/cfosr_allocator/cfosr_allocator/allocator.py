@@ -22,6 +22,7 @@ MAX_OBJECTS = 5000
 """The most objects that may be on the line at once."""
 
 _JUMP_HOLD_SECONDS = 1.0
+_BEFORE_ANY_ARM = 0.1  # [m] Upstream of the first zone
 
 
 class Hold(enum.Enum):
@@ -69,7 +70,6 @@ class Allocator:
         self._started: float | None = None
         self._jumped = jumped
         self._decided_on: EnvironmentState | None = None
-        self._recheck = False
         if jumped:
             self.policy.reset()
 
@@ -82,9 +82,10 @@ class Allocator:
         if known is None and len(self._tasks.on_line) >= MAX_OBJECTS:
             raise InputError(f"object {item.id}: more than {MAX_OBJECTS} objects are on the line")
         self._tasks.see(item)
-        if known is not None:
-            self._recheck = True
-        elif self._ledger.was_removed(item.id):
+        belt = self._belt.latest
+        if belt and belt.travel - item.travel < self.line.start - _BEFORE_ANY_ARM:
+            self._tasks.revive(item.id)  # No arm can have removed it, so a source reuses its ids
+        elif known is None and self._ledger.was_removed(item.id):
             self._tasks.remove([item.id])
 
     def follow(self, belt: BeltState) -> None:
@@ -106,7 +107,7 @@ class Allocator:
 
     def outages(self) -> dict[str, str]:
         """Return the arms that took no work at the last step, each with the reason."""
-        return self._ledger.outages(self._now)
+        return self._ledger.outages()
 
     def step(self, now: float, time_spent: Callable[[], float] = float) -> Orders:
         """Return the orders for this time, repeating those that no arm has echoed.
@@ -127,8 +128,7 @@ class Allocator:
             return self._ledger.unanswered()
 
         news = arms_changed or self._tasks.changed or self._belt.changed
-        if arms_changed or self._belt.changed or self._recheck:
-            self._ledger.withdraw_stale(belt)
+        self._ledger.withdraw_stale(belt)
         # A little past the line, by when no source repeats the object any more.
         gone = belt.travel - self.line.end - belt.speed * 2 * self.line.step
         passed = self._tasks.forget_before(gone)
@@ -136,7 +136,7 @@ class Allocator:
             self._decision = Decision()
         elif news or now + MICROSECOND >= self._decision.wake:
             self._decide(belt, time_spent)
-        self._tasks.changed = self._belt.changed = self._recheck = False
+        self._tasks.changed = self._belt.changed = False
 
         orders = self._ledger.unanswered()
         if self.hold in (Hold.JUMP, Hold.STARTING) or belt.speed < STANDSTILL:

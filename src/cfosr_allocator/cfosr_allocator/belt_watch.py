@@ -7,11 +7,11 @@ from cfosr_allocator.line import Line
 from cfosr_allocator.records import BeltState
 
 STANDSTILL = 0.005  # [m/s]
+FASTEST = 10.0  # [m/s] No belt runs faster
 _PICK_SECONDS = 2.0  # About how far ahead an assignment relies on the belt's speed
 _SETTLE_SECONDS = 0.5
 _SLIP = 0.001  # [m] Less than this against the forecast is no news
 _JUMP = 0.25  # [m]
-_FASTEST = 10.0  # [m/s]
 
 
 def check_belt(belt: BeltState) -> None:
@@ -23,7 +23,7 @@ def check_belt(belt: BeltState) -> None:
 def travel_jumped(before: BeltState, after: BeltState) -> bool:
     """Say whether no belt could have got from one state to the other: its counter was reset."""
     moved = after.travel - before.travel
-    return not -_JUMP <= moved <= _JUMP + _FASTEST * abs(after.time - before.time)
+    return not -_JUMP <= moved <= _JUMP + FASTEST * abs(after.time - before.time)
 
 
 class BeltWatch:
@@ -52,6 +52,8 @@ class BeltWatch:
             or abs(belt.travel - forecast.travel_at(belt.time)) > _SLIP
         ):
             self._forecast, self.changed = belt, True
+        # Stamps that ran ahead, and were then corrected, must not keep the belt unsteady.
+        self._steady_from = min(self._steady_from, belt.time + _SETTLE_SECONDS)
         self.latest = belt
 
     def at(self, now: float) -> BeltState | None:

@@ -189,6 +189,11 @@ class Line(Settings):
     camera: Camera = field(default_factory=Camera)
 
     @functools.cached_property
+    def start(self) -> float:
+        """The x before which no arm can pick."""
+        return min(arm.zone[0] for arm in self.arms)
+
+    @functools.cached_property
     def end(self) -> float:
         """The x past which no arm can pick."""
         return max(arm.zone[1] for arm in self.arms)

@@ -58,8 +58,6 @@ class TaskQueue:
     def see(self, item: ForeignObject) -> None:
         """Add an object, or replace the one with its id."""
         known = self.on_line.get(item.id)
-        if known == item:
-            return
         if known is None:
             self._seen += 1
             self._income_seen += self._line.income(item)
@@ -68,21 +66,23 @@ class TaskQueue:
         self.on_line[item.id] = item
         self._enqueue(item)
 
-    def hold(self, item: ForeignObject) -> None:
-        """Give an object to an arm."""
-        if item.id not in self.on_line:
-            self.see(item)
-        self._held.add(item.id)
-        self._dequeue(self.on_line[item.id])
+    def hold_only(self, object_ids: set[str]) -> None:
+        """Keep these objects out of the table, known yet or not, and offer all others again."""
+        changed, self._held = self._held ^ object_ids, object_ids
+        for object_id in changed:
+            self._requeue(object_id)
 
-    def release(self, object_id: str, failed_by: int | None = None) -> None:
-        """Offer a held object again."""
-        if object_id not in self._held:
-            return
-        self._held.remove(object_id)
-        if failed_by is not None:
-            self._failures.setdefault(object_id, Counter())[failed_by] += 1
-        self._enqueue(self.on_line[object_id])
+    def note_failure(self, object_id: str, arm: int) -> None:
+        """Count a failed try against an arm."""
+        if object_id in self.on_line:
+            self._failures.setdefault(object_id, Counter())[arm] += 1
+            self._requeue(object_id)
+
+    def revive(self, object_id: str) -> None:
+        """Offer a removed object again: its id has come to mean another."""
+        if object_id in self._removed:
+            self._removed.remove(object_id)
+            self._requeue(object_id)
 
     def remove(self, object_ids: Iterable[str]) -> None:
         """Note that objects are off the belt, so that a repeated sighting does not revive them."""
@@ -100,8 +100,7 @@ class TaskQueue:
         if payload != self._small_up_to:
             self._small_up_to = payload
             for item in self._waiting.copy():
-                self._dequeue(item)
-                self._enqueue(item)
+                self._requeue(item.id)
 
     def forget_before(self, travel: float) -> dict[str, ForeignObject]:
         """Forget the objects placed before a belt travel, and return the waiting sundries of them.
@@ -122,7 +121,6 @@ class TaskQueue:
                 self._dequeue(oldest)
             del self.on_line[oldest.id]
             self._removed.discard(oldest.id)
-            self._held.discard(oldest.id)
             self._failures.pop(oldest.id, None)
         return uncaught
 
@@ -133,6 +131,11 @@ class TaskQueue:
         mean_income = self._income_seen / self._seen if self._seen else 1.0
         objects, capacity = tuple(self._waiting), table[_OWN_ROWS:]
         return Tasks(objects, travel, y, yaw, income, task_class, weight, capacity, mean_income)
+
+    def _requeue(self, object_id: str) -> None:
+        if item := self.on_line.get(object_id):
+            self._dequeue(item)
+            self._enqueue(item)
 
     def _enqueue(self, item: ForeignObject) -> None:
         if item.id in self._held or item.id in self._removed:

@@ -63,12 +63,12 @@ def test_an_assignment_is_repeated_until_its_arm_echoes_it():
     assert rig.step(10.1).assignments == ()
 
 
-def test_an_assignment_that_is_never_echoed_is_withdrawn_and_made_anew():
+def test_an_assignment_that_is_never_echoed_is_made_anew_once_its_departure_is_long_past():
     rig = Rig(TWO_ARMS, ROCK)
     (job,) = rig.step().assignments
-    orders = rig.step(10.6)
-    assert orders.withdrawn == (job.id,)
-    assert orders.assignments[0].id > job.id
+    assert rig.step(10.5).assignments == (job,)
+    (again,) = rig.step(10.6).assignments
+    assert (again.id > job.id, again.depart) == (True, 10.6)
 
 
 def test_a_repeated_sighting_does_not_revive_a_picked_object():
@@ -123,6 +123,64 @@ def test_a_second_pick_is_withdrawn_if_the_silent_arm_did_take_the_object():
     (second,) = rig.step(IN_NEXT_ZONE).assignments
     rig.says = {"g": {"removed": ("rock",)}, "next": working_on(second)}
     assert rig.step(IN_NEXT_ZONE + 0.05).withdrawn == (second.id,)
+
+
+def test_an_arm_that_worked_on_while_silent_holds_its_object_again():
+    rig, job = assigned(line_of(GANGUE_ARM, moved(GANGUE_ARM, 0.5, "next")))
+    rig.step(10.05)
+    rig.says["g"] = None
+    rig.step(10.6)
+    rig.says["g"] = working_on(job)
+    assert [pairs(rig.step(tick / 20)) for tick in range(213, 230)] == [{}] * 17
+
+
+def test_a_rival_pick_is_withdrawn_as_soon_as_the_first_arm_is_known_to_have_met_the_object():
+    rig, job = assigned(line_of(GANGUE_ARM, moved(GANGUE_ARM, 0.2, "next")))
+    rig.step(10.05)
+    rig.says["g"] = None
+    (rival,) = rig.step(10.6).assignments
+    rig.says = {"g": working_on(job), "next": working_on(rival)}
+    assert rival.id in rig.step(10.65).withdrawn
+
+
+def test_an_object_in_a_gripper_stays_held_over_a_reset_of_the_travel():
+    slow = replace(GANGUE_ARM, grip_time=2.0)
+    rig, _ = assigned(line_of(slow, moved(GANGUE_ARM, 0.5, "next")))
+    for tick in range(212, 250):
+        now = tick / 20
+        assert pairs(rig.step(now, BeltState(now, SPEED * now - 1000, SPEED))) == {}
+        rig.allocator.see(replace(ROCK, travel=ROCK.travel - 1000))
+
+
+def test_an_arm_that_never_ends_its_pick_is_out():
+    rig, job = assigned()
+    orders = rig.step(IN_NEXT_ZONE)
+    assert (pairs(orders), orders.withdrawn) == ({"next": "rock"}, (job.id,))
+    assert rig.allocator.outages() == {"g": "overdue"}
+
+
+def test_a_state_that_was_overtaken_is_ignored():
+    rig, _ = assigned()
+    rig.step(10.1)
+    rig.allocator.hear(ArmState("g", 10.05))
+    assert rig.allocator.step(10.15).assignments == ()
+
+
+@pytest.mark.parametrize("still_on_the_line", [True, False])
+def test_an_id_that_is_used_again_upstream_is_a_new_object(still_on_the_line):
+    rig = Rig(TWO_ARMS, *[ROCK] * still_on_the_line)
+    rig.says["g"] = {"removed": ("rock",)}
+    rig.step()
+    rig.allocator.see(thing("rock", -1.0))
+    rig.says["g"] = {"removed": ("rock", "another")}
+    assert pairs(rig.step(12.0)) == {"g": "rock"}
+
+
+def test_belt_stamps_that_ran_ahead_hold_nothing_once_they_are_corrected():
+    rig = Rig(TWO_ARMS, ROCK)
+    for time, speed in ((3600.0, 0.2), (3600.05, SPEED)):
+        rig.allocator.follow(BeltState(time, 5.0, speed))
+    assert (pairs(rig.step()), pairs(rig.step(10.5))) == ({}, {"g": "rock"})
 
 
 def test_a_restarted_driver_has_lost_its_queue():

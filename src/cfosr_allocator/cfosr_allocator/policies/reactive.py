@@ -15,7 +15,7 @@ class Reactive(Policy):
 
     def __init__(self, line: Line, seed: int = 0) -> None:
         super().__init__(line, seed)
-        self.looks_from = min(arm.zone[0] for arm in line.arms)
+        self.looks_from = line.start
 
     @abc.abstractmethod
     def accept(self, state: EnvironmentState, offers: list[Offer]) -> list[Offer]:

@@ -3,7 +3,7 @@
 import math
 from collections import deque
 
-from cfosr_allocator.belt_watch import STANDSTILL, travel_jumped
+from cfosr_allocator.belt_watch import FASTEST, STANDSTILL, travel_jumped
 from cfosr_allocator.errors import InputError
 from cfosr_allocator.records import BeltState
 
@@ -13,7 +13,6 @@ MAX_RATE = 50.0
 _LONGEST_FIT = 2.0  # [s]
 _SHORTEST_FIT = 0.15  # [s]
 _SPEED_STEP = 0.0005  # [m/s] A smaller change is held back, since each one costs a new plan
-_FASTEST = 10.0  # [m/s]
 _HARDEST_RAMP = 5.0  # [m/s^2]
 _LEAP = 0.1  # [m] A counter that is further than this from any possible place has been reset
 
@@ -49,7 +48,7 @@ class Encoder:
             if self._wrap:
                 self._offset -= round(surprise / self._wrap) * self._wrap
                 surprise = reading + self._offset - expected
-            room = _FASTEST * gap if speed is None else _HARDEST_RAMP * gap * gap / 2
+            room = FASTEST * gap if speed is None else _HARDEST_RAMP * gap * gap / 2
             states = BeltState(then, before, 0.0), BeltState(time, expected + surprise, 0.0)
             if abs(surprise) > _LEAP + room or travel_jumped(*states):
                 self._offset -= surprise
@@ -68,7 +67,7 @@ class Tachometer:
     def travel(self, time: float, reading: float) -> float:
         """Return the travel since the first reading."""
         speed = reading * self._scale
-        if not abs(speed) <= _FASTEST:
+        if not abs(speed) <= FASTEST:
             raise InputError(f"no belt runs at {speed:g} m/s; is the scale right?")
         last = self._last or BeltState(time, 0.0, speed)
         travel = last.travel + (last.speed + speed) / 2 * max(time - last.time, 0.0)
