@@ -3,7 +3,6 @@
 import re
 import unicodedata
 
-from cfosr_allocator.errors import InputError, suggest
 from cfosr_allocator.objects import Kind
 
 _USUAL_NAMES = {
@@ -27,10 +26,3 @@ _KINDS = {_letters(name): kind for kind, names in _USUAL_NAMES.items() for name 
 def find_kind(name: str) -> Kind | None:
     """Return the kind with this usual name, in any letter case, width, spacing or number."""
     return _KINDS.get(_letters(name))
-
-
-def kind_named(name: str) -> Kind:
-    """Return the kind with this usual name, or raise InputError with a suggestion."""
-    if kind := find_kind(name):
-        return kind
-    raise InputError(f"unknown kind '{name}'; {suggest(name, map(str, Kind))}")

@@ -21,11 +21,14 @@ FEATURE = {Kind.GANGUE: "mass", Kind.BAG: "area", Kind.WIRE: "length", Kind.WOOD
 """The one measure that says how much an object of each kind matters."""
 
 
-_CODED = dict(enumerate(Kind, start=1))
+KIND_CODES = {Kind.GANGUE: 1, Kind.BAG: 2, Kind.WIRE: 3, Kind.WOOD: 4}
+"""The KIND_* constants of the ForeignObject message."""
+
+_CODED = {code: kind for kind, code in KIND_CODES.items()}
 
 
 def kind_coded(code: int) -> Kind:
-    """Return the kind that one of the message's KIND_* constants stands for."""
+    """Return the kind that a message's code stands for."""
     if code not in _CODED:
         raise InputError(f"unknown kind {code}")
     return _CODED[code]

@@ -11,15 +11,19 @@ msg = pytest.importorskip("cfosr_interfaces.msg")
 
 from lifecycle_msgs.msg import Transition  # noqa: E402
 from lifecycle_msgs.srv import ChangeState  # noqa: E402
+from rclpy.clock import ClockType  # noqa: E402
 from rclpy.executors import SingleThreadedExecutor  # noqa: E402
 from rclpy.parameter import Parameter  # noqa: E402
+from rosgraph_msgs.msg import Clock  # noqa: E402
 from std_srvs.srv import SetBool  # noqa: E402
 
-from cfosr_allocator import ArmState, BeltState, InputError, write_line  # noqa: E402
+from cfosr_allocator import ArmState, BeltState, InputError, Kind, write_line  # noqa: E402
+from cfosr_allocator.clock import stamp_of  # noqa: E402
 from cfosr_allocator.judge import objection  # noqa: E402
 from cfosr_allocator.line import Timeouts  # noqa: E402
+from cfosr_allocator.objects import KIND_CODES  # noqa: E402
 from cfosr_allocator.policies.rules import RULES, RulePolicy  # noqa: E402
-from cfosr_allocator.ros import convert, names  # noqa: E402
+from cfosr_allocator.ros import allocator_bridge, clocks, convert, names  # noqa: E402
 from cfosr_allocator.ros.allocator_node import AllocatorNode  # noqa: E402
 from small_line import GANGUE_ARM, NOW, SPEED, line_of, thing  # noqa: E402
 
@@ -75,7 +79,7 @@ class Bench:
     def step(self, now, objects=(), **options):
         self.connect()
         self.send(now, objects, **options)
-        (answer,) = self.until(lambda: [o for o in self.orders if convert.stamp_of(o) == now])
+        (answer,) = self.until(lambda: [o for o in self.orders if stamp_of(o) == now])
         self.orders.clear()
         return [convert.assignment_from_msg(job) for job in answer.assignments]
 
@@ -177,6 +181,38 @@ def test_a_wrong_parameter_is_refused(bench, values, cause):
         bench.start(**values)
 
 
+def test_the_kind_codes_are_the_messages():
+    assert {kind: getattr(msg.ForeignObject, f"KIND_{kind.name}") for kind in Kind} == KIND_CODES
+
+
+def test_an_inactive_allocator_keeps_up_with_the_line(bench):
+    bench.start(autostart=False, lockstep=False)
+    assert bench.change("CONFIGURE")
+    bench.connect()
+    passed = thing("wire", 50.0, Kind.WIRE, length=0.2)
+    bench.send(time.time(), [convert.object_to_msg(passed)], travel=SPEED * NOW)
+    assert (bench.status("arm g")[0], bench.orders) == ("ok", [])
+    assert bench.change("ACTIVATE")
+    assert bench.status("allocation")[1]["alerts"] == "0"
+
+
+def test_messages_past_the_rate_limit_are_refused(bench, monkeypatch):
+    monkeypatch.setattr(allocator_bridge, "MAX_MESSAGE_RATE", 2)
+    bench.start(lockstep=False)
+    bench.connect()
+    for _ in range(50):
+        bench.send(time.time())
+    assert "more than the limit of 2 messages a second" in bench.status("/belt")[0]
+
+
+def test_timers_and_travel_do_not_follow_a_system_clock_that_is_set(bench, monkeypatch):
+    assert clocks.node_timer(bench.peer, 1.0, print).clock.clock_type == ClockType.STEADY_TIME
+    steps = clocks.ClockSteps(bench.peer)
+    assert {steps.total() for _ in range(20)} == {0}
+    monkeypatch.setattr(clocks, "now_of", lambda _: time.time() + 5)
+    assert bench.until(steps.total) == pytest.approx(5, abs=0.01)
+
+
 def test_every_parameter_is_described_and_fixed(bench):
     bench.start()
     described = bench.node.describe_parameters(["line", "policy", "seed", "lockstep", "autostart"])
@@ -202,15 +238,13 @@ def test_a_live_allocator_that_overruns_says_so_and_stays_legal(bench):
     (answer, *_) = bench.until(lambda: [o for o in bench.orders if o.assignments])
     job, published = (
         convert.assignment_from_msg(answer.assignments[0]),
-        convert.stamp_of(answer) + 0.2,
+        stamp_of(answer) + 0.2,
     )
     assert objection(line, line.arms[0], job, published, 0) == ""
     assert int(bench.status("allocation")[1]["overruns"]) >= 1
 
 
 def test_after_a_stall_the_allocator_reads_its_queue_before_it_gives_up_on_an_arm(bench):
-    from rosgraph_msgs.msg import Clock
-
     write_line(replace(LINE, timeouts=Timeouts()), bench.line_file)
     bench.start(lockstep=False, use_sim_time=True)
     clock = bench.peer.create_publisher(Clock, "/clock", 10)

@@ -16,6 +16,7 @@ from sensor_msgs.msg import JointState  # noqa: E402
 from std_msgs.msg import Float64  # noqa: E402
 
 from cfosr_allocator import BeltState, InputError, Kind, write_line  # noqa: E402
+from cfosr_allocator.clock import stamp_of  # noqa: E402
 from cfosr_allocator.line import Camera  # noqa: E402
 from cfosr_allocator.ros import convert, diagnostics, names  # noqa: E402
 from cfosr_allocator.ros.belt_node import ENCODER, SPEED, BeltNode  # noqa: E402
@@ -126,7 +127,7 @@ def test_frames_with_changing_ids_become_one_object_that_is_repeated(sensors):
     (rock,) = sensors.wait(lambda: objects_in(heard)).values()
     assert (rock.kind, rock.travel, rock.y, rock.mass) == ("gangue", pytest.approx(9), 0.3, 9)
     sensors.belt(11.5)
-    sensors.wait(lambda: convert.stamp_of(heard[-1]) == 11.5)
+    sensors.wait(lambda: stamp_of(heard[-1]) == 11.5)
     assert objects_in(heard[-1:]) == {rock.id: rock}
     assert sensors.says("tracking", "ok")["objects"] == "1"
 
@@ -145,7 +146,7 @@ def test_objects_are_published_anew_when_the_belt_node_restarts_from_zero(sensor
     sensors.film(10.0)
     (rock,) = sensors.wait(lambda: objects_in(heard)).values()
     sensors.belt(12.0, travel=0.0)
-    sensors.wait(lambda: convert.stamp_of(heard[-1]) == 12.0)
+    sensors.wait(lambda: stamp_of(heard[-1]) == 12.0)
     assert objects_in(heard[-1:]) == {rock.id: replace(rock, travel=pytest.approx(3))}
     sensors.says("tracking", "kept 1 of 1 objects")
 
@@ -185,7 +186,7 @@ def test_a_lost_message_shows_and_is_made_good(sensors):
     heard = sensors.start(TrackerNode, names.OBJECTS)
     sensors.film(10.0)
     sensors.belt(11.5)
-    sensors.wait(lambda: heard and convert.stamp_of(heard[-1]) == 11.5)
+    sensors.wait(lambda: heard and stamp_of(heard[-1]) == 11.5)
     first, *lost, last = heard
     assert objects_in(lost) == objects_in([last]) != {}
     relayed = names.OBJECTS._replace(name="relayed")
@@ -244,10 +245,10 @@ def test_an_encoder_is_followed_through_a_reset_and_its_silence_is_kept(sensors)
         header = convert.header(10 + tick / 50)
         sensors.send(drive, JointState(header=header, name=["x", "drum"], position=[0.0, angle]))
     sensors.send(drive, JointState(header=convert.header(11), name=["x"], position=[0.0]))
-    sensors.wait(lambda: heard and convert.stamp_of(heard[-1]) == 10.58)
+    sensors.wait(lambda: heard and stamp_of(heard[-1]) == 10.58)
     assert (heard[-1].travel, heard[-1].speed) == pytest.approx((5.29, 0.5))
     assert sensors.says("travel", "behind this node's clock")["resets"] == "1"
-    assert convert.stamp_of(heard[-1]) == 10.58
+    assert stamp_of(heard[-1]) == 10.58
 
 
 @pytest.mark.parametrize(

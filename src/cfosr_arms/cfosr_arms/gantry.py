@@ -6,11 +6,9 @@ from dataclasses import replace
 from cfosr_allocator import Arm, Assignment
 from cfosr_allocator.clock import rounded
 from cfosr_arms.axis import UnreachableError
-from cfosr_arms.hardware import REACTION, Controller
+from cfosr_arms.hardware import HOMING_PACE, REACTION, Controller
 from cfosr_arms.tool_paths import PickPlan, retreat, whole_pick
 from cfosr_arms.trajectory import Array, JointState, Trajectory
-
-_HOMING_PACE = 0.25  # Of the arm's limits
 
 
 class Gantry:
@@ -54,7 +52,7 @@ class Gantry:
         way = self._retreat(at_rest, 0.0)
         future: Future[Trajectory] = Future()
         future.set_result(
-            replace(way, times=way.times / _HOMING_PACE, velocities=way.velocities * _HOMING_PACE)
+            replace(way, times=way.times / HOMING_PACE, velocities=way.velocities * HOMING_PACE)
         )
         return future
 

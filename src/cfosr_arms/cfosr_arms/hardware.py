@@ -10,6 +10,9 @@ from cfosr_arms.trajectory import JointState, Trajectory
 REACTION = 0.05
 """The seconds allowed for a new trajectory to reach the controller."""
 
+HOMING_PACE = 0.25
+"""The share of its limits at which an arm goes home after a fault."""
+
 AT_HOME = 0.005
 """[m or rad] How close each joint must be. MoveIt refuses a start that is 0.01 off."""
 

@@ -14,13 +14,12 @@ import numpy as np
 
 from cfosr_allocator import Arm, Assignment
 from cfosr_arms.axis import UnreachableError
-from cfosr_arms.hardware import AT_HOME, Controller
+from cfosr_arms.hardware import AT_HOME, HOMING_PACE, Controller
 from cfosr_arms.tool_paths import PickPlan, contact_only
 from cfosr_arms.trajectory import Array, JointState, Trajectory
 
 _POINT_SPACING = 0.1  # [s] Close enough for cubics in joint space to keep the tool on its line
 _NUDGE = 0.004  # [s] Joint velocities come from a second solution, this much further on
-_HOMING_PACE = 0.25  # Of the joints' limits
 _ANSWER_SECONDS = 2.0  # How long after its end a trajectory may stay unanswered
 
 
@@ -135,8 +134,8 @@ class JointedArm:
             self._home = self._planner.solve(np.zeros(4), positions)
         if np.abs(positions - self._home).max() <= AT_HOME:
             return Trajectory.resting(0.0, self._home)
-        up = self._planner.lift(positions, self._arm.lift, _HOMING_PACE)
-        return up.then(self._path(up.positions[-1], self._home, _HOMING_PACE).starting(up.end))
+        up = self._planner.lift(positions, self._arm.lift, HOMING_PACE)
+        return up.then(self._path(up.positions[-1], self._home, HOMING_PACE).starting(up.end))
 
     def _path(self, start: Array, goal: Array, pace: float) -> Trajectory:
         if np.allclose(start, goal, rtol=0, atol=1e-4):

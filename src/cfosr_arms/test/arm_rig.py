@@ -11,6 +11,7 @@ from rclpy.time import Time
 
 from arm_cases import GANTRY, BeltDrive, line_of
 from cfosr_allocator import ArmStatus, Orders, write_line
+from cfosr_allocator.clock import stamp_of
 from cfosr_allocator.ros import convert, names
 from cfosr_arms.ros.driver_node import DriverNode
 
@@ -135,7 +136,7 @@ class Rig:
 
     def _on_states(self, message):
         [robot] = message.robots
-        self.state = convert.arm_from_msg(robot, convert.stamp_of(message))
+        self.state = convert.arm_from_msg(robot, stamp_of(message))
         self.reports.update((report.assignment_id, report) for report in self.state.reports)
 
     def _on_diagnostics(self, message):

@@ -13,6 +13,7 @@ from itertools import pairwise
 import pytest
 
 from cfosr_allocator import BeltState, ForeignObject, Kind, Outcome, read_line, write_line
+from cfosr_allocator.clock import seconds_of
 from cfosr_bringup.graph import NodeSpec
 from cfosr_bringup.shipped import LINES
 from cfosr_bringup.supervisor import start_node
@@ -134,11 +135,11 @@ class Plant:
         self.run_until(lambda: self.now >= end)
 
     def on_orders(self, message):
-        self.heard_at["allocator"] = convert.time_from_msg(message.header.stamp)
+        self.heard_at["allocator"] = seconds_of(message.header.stamp)
         self.jobs.update((job.id, convert.assignment_from_msg(job)) for job in message.assignments)
 
     def on_states(self, message):
-        state = convert.arm_from_msg(message.robots[0], convert.time_from_msg(message.header.stamp))
+        state = convert.arm_from_msg(message.robots[0], seconds_of(message.header.stamp))
         self.states[state.name], self.heard_at[state.name] = state, state.time
         self.reports.update((report.assignment_id, report) for report in state.reports)
 

@@ -13,6 +13,7 @@ import pytest
 from mcap.reader import make_reader
 from mcap_ros2.decoder import DecoderFactory
 
+from cfosr_allocator import InputError
 from cfosr_bringup.cli import main
 from cfosr_bringup.graph import NodeSpec
 from cfosr_bringup.shipped import LINES
@@ -110,6 +111,25 @@ def test_the_recorder_node_records_a_running_line(tmp_path, flow):
         (offline(tmp_path, "--flow", str(tmp_path / "bag")) / "summary.json").read_text()
     )
     assert summary["plant"]["picked"] > 20
+
+
+def test_a_full_disk_stops_the_recording_and_not_the_run(tmp_path, monkeypatch):
+    from cfosr_allocator.ros import names
+    from cfosr_sim.ros.recording import Recorder
+
+    def refuse(*_):
+        raise OSError(28, "No space left on device")
+
+    context = rclpy.Context()
+    context.init()
+    recorder = Recorder(
+        rclpy.create_node("n", context=context), str(tmp_path / "bag"), [names.BELT]
+    )
+    monkeypatch.setattr("rosbags.rosbag2.Writer.write", refuse)
+    recorder.write(names.BELT, 1.0, names.BELT.type())
+    with pytest.raises(InputError, match=r"bag: cannot be written: .*No space left"):
+        recorder.close()
+    context.shutdown()
 
 
 def line_of_nodes(namespace, flow):

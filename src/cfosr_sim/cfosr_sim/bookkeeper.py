@@ -1,6 +1,5 @@
 """Keeps a run's accounts: settles each object's fate, and draws up the result."""
 
-import copy
 import math
 from collections.abc import Sequence
 
@@ -48,10 +47,11 @@ class Bookkeeper:
         }
         fates.update(self._why_missed(missed, picks))
 
-        tally = copy.copy(self._tally)
-        for item in cargo.objects[self._settled :]:
-            if item.id in cargo.removed:
-                tally.add(item, picked=True)
+        # Counted afresh: an object may have passed the end in the gripper, after it was settled.
+        tally = Tally(self._line)
+        for item in cargo.objects:
+            if fates[item.id] is not Fate.PENDING:
+                tally.add(item, picked=item.id in cargo.removed)
         start = self._start()
         ends = [pick.free for pick in picks if pick.outcome is not Outcome.DECLINED]
         ends += [self._belt.time_at(item.travel + self._line.end) for item in missed[-1:]]
@@ -84,7 +84,7 @@ class Bookkeeper:
         return tally.metrics(busy, end - self._start())
 
     def _start(self) -> float:
-        entry = min(arm.zone[0] for arm in self._line.arms)
+        entry = self._line.start
         times = [self._belt.time_at(item.travel + entry) for item in self._cargo.objects[:1]]
         times += [arm.picks[0].depart for arm in self._arms if arm.picks]
         return max(min(times, default=0.0), 0.0)

@@ -5,6 +5,10 @@ import math
 from collections.abc import Sequence
 
 from cfosr_allocator import ForeignObject, InputError, Line
+from cfosr_allocator.allocator import MAX_OBJECTS
+
+MAX_ON_LINE = MAX_OBJECTS // 2
+"""Leaves the allocator room for ghosts, and for objects that have just left the line."""
 
 
 class Cargo:
@@ -23,6 +27,10 @@ class Cargo:
         self._tolerance = line.grip_tolerance
         first, last = (self._travels[0], self._travels[-1]) if objects else (0.0, 0.0)
         self.span = (first + line.belt.detect_at, last + line.end)
+        length = line.end - line.belt.detect_at
+        spans = zip(self._travels, self._travels[MAX_ON_LINE:], strict=False)
+        if any(last - first <= length for first, last in spans):
+            raise InputError(f"the flow puts over {MAX_ON_LINE} objects on the line at once")
         if len(self._by_id) < len(objects):
             twin = next(item for item in objects if self._by_id[item.id] is not item)
             raise InputError(f"the flow has two objects with the id {twin.id}")

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from cfosr_allocator import ForeignObject, Kind, Line
 from cfosr_sim.belt import BeltMotion
 
+MAX_OBJECTS = 2_000_000
+"""The most that one flow may hold."""
+
 
 @dataclass(frozen=True, slots=True)
 class FlowObject:

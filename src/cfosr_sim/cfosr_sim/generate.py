@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from cfosr_allocator import Kind
 from cfosr_allocator.settings import SettingError, Settings, number
-from cfosr_sim.flow import Flow, FlowObject
+from cfosr_sim.flow import MAX_OBJECTS, Flow, FlowObject
 
 LEAD_IN = 10.0
 """When the coal starts to cross x = 0, so that the first object is seen in good time [s]."""
@@ -26,7 +26,6 @@ PIECE_MASS = NormalDist(15.0, 4.0)
 MEAN_LOAD = 0.93
 """The mean coal flow as a share of its upper limit (Table 5)."""
 
-MAX_OBJECTS = 2_000_000
 
 _SMALLEST, _LARGEST = 0.05, 0.3  # [m] Gangue and sundries alike
 _HEAVIEST = 28.3  # [kg]

@@ -294,9 +294,11 @@ def test_a_reset_counter_a_clock_jump_and_bad_entries(tmp_path):
         belt_entry(0.0, 0.0, 0.5),  # Sent before the first /clock
         belt_entry(t, 900.0, 0.5),
         objects_entry(t, [rock("before", 904.0), replace(rock("nan", 904.0), y=math.nan)]),
+        belt_entry(t + 1.95, 900.975, 0.5),
         belt_entry(t + 2, 0.0, 0.5),
         objects_entry(t + 2, [rock("before", 904.0), rock("after", 4.0)]),
         belt_entry(t - 50, 0.0, 0.5),
+        belt_entry(t - 49.95, 0.025, 0.5),
         objects_entry(t - 50, [rock("next run", 4.0)]),
     ]
     flow = read(write_mcap(tmp_path / "bag.mcap", entries))
@@ -304,6 +306,29 @@ def test_a_reset_counter_a_clock_jump_and_bad_entries(tmp_path):
     for note in ("clock jumps back", "/belt: skipped 1", "object nan: y is nan"):
         assert note in notes(flow)
     assert evaluate(LINE, flow, "fifo").metrics.picked == 2
+
+
+@pytest.mark.parametrize("error", [-2.0, 5.0, 1e6])
+def test_one_stray_belt_stamp_costs_only_that_state(tmp_path, error):
+    stray = belt_entry(RUN[300].time + error, 3.0, 0.5)
+    flow = read(write_mcap(tmp_path / "bag.mcap", [*RUN[:300], stray, *RUN[300:]]))
+    assert (flow.placed_on(LINE), "s out of line" in notes(flow)) == (OBJECTS, True)
+
+
+def test_a_pause_of_days_in_the_recording_loses_nothing(tmp_path):
+    entries = []
+    for name, start in (("friday", 100.0), ("monday", 3e5)):
+        entries += [belt_entry(start + t, (start + t) / 2, 0.5) for t in (0, 0.05, 0.1)]
+        entries.append(objects_entry(start + 0.1, [rock(name, start / 2 + 4)]))
+    flow = read(write_mcap(tmp_path / "bag.mcap", entries))
+    assert ([o.time for o in flow.objects], notes(flow)) == ([108, 300_008], "")
+
+
+def test_an_id_that_is_used_again_keeps_both_objects(tmp_path):
+    again = objects_entry(RUN[-1].time, [replace(OBJECTS[0], travel=OBJECTS[-1].travel + 9)])
+    flow = read(write_mcap(tmp_path / "bag.mcap", [*RUN, again, again]))
+    assert [o.id for o in flow.objects] == [o.id for o in OBJECTS] + ["1#1"]
+    assert (flow.recording.picked, "1 ids are used twice" in notes(flow)) == (None, True)
 
 
 def vision_frame(frame):

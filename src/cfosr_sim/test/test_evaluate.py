@@ -159,6 +159,50 @@ def test_an_id_may_not_be_used_twice():
         evaluate(ONE_ARM, Flow((rock("x", 10), rock("x", 12))), "fifo")
 
 
+def test_a_crowd_past_the_allocators_limit_is_refused_before_the_run():
+    with pytest.raises(InputError, match="over 2500 objects on the line at once"):
+        Plant(ONE_ARM, Flow(tuple(rock(str(n), 10 + n / 1000) for n in range(2501))))
+
+
+def test_looking_at_the_metrics_changes_no_result():
+    plant = Plant(ONE_ARM, Flow((rock("rock", 10),)))
+    while not plant.finished:
+        plant.advance()
+        plant.metrics()
+    plant.cargo.removed.add("rock")  # As if it had passed the end in a gripper
+    assert plant.result("script").metrics.picked == 1
+
+
+@pytest.mark.parametrize("policy", ["spt", "lookahead"])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_lossy_network_never_gets_an_object_assigned_to_a_second_arm(policy, seed):
+    """Orders get lost, and arms go unheard for a while though they work on."""
+    line, flow = random_case(seed + 20)
+    line, dice = replace(line, command_latency=0.2), random.Random(seed)
+    plant, allocator = Plant(line, flow), Allocator(line, make_policy(policy, line))
+    unheard_until, given = dict.fromkeys(plant.arms, 0.0), set()
+    while not plant.finished:
+        belt, objects, states = plant.advance()
+        if dice.random() < 0.03:
+            unheard_until[dice.choice(line.arms).name] = plant.now + dice.uniform(0.1, 1.5)
+        heard = [state for state in states if plant.now > unheard_until[state.name]]
+        allocator.follow(belt)
+        for state in heard:
+            allocator.hear(state)
+        for item in objects:
+            allocator.see(item)
+        orders = allocator.step(plant.now)
+        taken = {job.object.id for state in heard for job in state.queue}
+        taken.update(key for state in heard for key in state.removed)
+        assert not [
+            job for job in orders.assignments if job.id not in given and job.object.id in taken
+        ]
+        given.update(job.id for job in orders.assignments)
+        if dice.random() > 0.2:
+            plant.obey(orders)
+    assert plant.result(policy).metrics.score > 0.6 * evaluate(line, flow, policy).metrics.score
+
+
 def test_a_stopped_run_keeps_its_results_so_far():
     plant = Plant(ONE_ARM, Flow((rock("early", 10), rock("late", 60))))
     for _ in steps(plant, Allocator(ONE_ARM, make_policy("fifo", ONE_ARM)), skip_quiet=False):

@@ -2,16 +2,21 @@
 
 import math
 import time
+from collections.abc import Callable
 
 from cfosr_interfaces import msg
 from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.node import Node
 
 from cfosr_allocator.allocator import Allocator, Hold
-from cfosr_allocator.clock import rounded
+from cfosr_allocator.clock import seconds_of, stamp_of
 from cfosr_allocator.records import Orders
 from cfosr_allocator.ros import convert, names
+from cfosr_allocator.ros.clocks import node_timer, now_of
 from cfosr_allocator.ros.diagnostics import ERROR, OK, WARN, Input, Trouble, status
+
+MAX_MESSAGE_RATE = 2000.0
+"""[Hz] On each input of a live allocator. Past it, messages are dropped unread."""
 
 _MAX_OPEN_STEPS = 100
 
@@ -25,16 +30,17 @@ class AllocatorBridge:
 
     def __init__(self, node: Node, allocator: Allocator, *, lockstep: bool) -> None:
         self.allocator = allocator
-        self.active = False
+        self.active = self.paused = False
         self._node = node
         self._assignments = names.ASSIGNMENTS.publisher(node)
         self._environment = names.ENVIRONMENT_STATE.publisher(node)
         self._alerts = names.ALERTS.publisher(node)
-        self._objects = Input(node, names.OBJECTS, self._on_objects)
-        self._belt = Input(node, names.BELT, self._on_belt)
-        self._robots = Input(node, names.ROBOT_STATES, self._on_robots)
+        max_rate = math.inf if lockstep else MAX_MESSAGE_RATE
+        self._objects = Input(node, names.OBJECTS, self._on_objects, max_rate)
+        self._belt = Input(node, names.BELT, self._on_belt, max_rate)
+        self._robots = Input(node, names.ROBOT_STATES, self._on_robots, max_rate)
         self._inputs = (self._objects, self._belt, self._robots)
-        self._timer = None if lockstep else node.create_timer(allocator.line.step, self._on_timer)
+        self._timer = None if lockstep else node_timer(node, allocator.line.step, self._on_timer)
         self._arrived: dict[float, set[Input]] = {}
         self._last_orders = msg.AssignmentArray()
         self._last_step = -math.inf
@@ -90,7 +96,7 @@ class AllocatorBridge:
         for item in message.objects:
             with self._objects.tolerating():
                 self.allocator.see(convert.object_from_msg(item))
-        self._on_arrival(self._objects, convert.time_from_msg(message.header.stamp))
+        self._on_arrival(self._objects, seconds_of(message.header.stamp))
 
     def _on_belt(self, message: msg.BeltState) -> None:
         belt = convert.belt_from_msg(message)
@@ -98,7 +104,7 @@ class AllocatorBridge:
         self._on_arrival(self._belt, belt.time)
 
     def _on_robots(self, message: msg.RobotStateArray) -> None:
-        stamp = convert.stamp_of(message)
+        stamp = stamp_of(message)
         for robot in message.robots:
             with self._robots.tolerating():
                 self.allocator.hear(convert.arm_from_msg(robot, stamp))
@@ -117,12 +123,10 @@ class AllocatorBridge:
         if stamp == self._last_step:  # The simulator asks again: it missed the answer
             self._assignments.publish(self._last_orders)
         else:
-            self._publish(stamp, self.allocator.step(stamp))
+            self._step(stamp)
 
     def _on_timer(self) -> None:
-        if not self.active:
-            return
-        now, started, line = self._clock(), time.perf_counter(), self.allocator.line
+        now, started, line = now_of(self._node), time.perf_counter(), self.allocator.line
         # After a stall the arms' states are still in our queue, and every arm would seem silent.
         stalled = now - self._last_timer > max(line.timeouts.arm / 2, 2 * line.step)
         self._last_timer = now
@@ -130,14 +134,18 @@ class AllocatorBridge:
             self._catching_up = True
             return
         self._catching_up = False
-        self._publish(now, self.allocator.step(now, lambda: self._clock() - now))
+        self._step(now, lambda: now_of(self._node) - now)
         spent = time.perf_counter() - started
         budget = min(line.step, line.command_latency / 2 or line.step)
         if spent > budget:
             self._overruns.note(f"overrun: a step took {spent * 1e3:.0f} of {budget * 1e3:.0f} ms")
 
-    def _clock(self) -> float:
-        return rounded(self._node.get_clock().now().nanoseconds / 1e9)
+    def _step(self, now: float, time_spent: Callable[[], float] = float) -> None:
+        """Step even while inactive, or the objects that leave the line would pile up."""
+        self.allocator.paused = self.paused or not self.active
+        orders = self.allocator.step(now, time_spent)
+        if self.active:
+            self._publish(now, orders)
 
     def _publish(self, now: float, orders: Orders) -> None:
         self._last_step = now

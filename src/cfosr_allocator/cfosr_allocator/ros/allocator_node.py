@@ -11,12 +11,12 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
 from std_srvs.srv import SetBool
 
-from cfosr_allocator import Allocator, InputError, make_policy, read_line
+from cfosr_allocator import Allocator, InputError, make_policy
 from cfosr_allocator.policies import DEFAULT_POLICY, POLICY_HELP
 from cfosr_allocator.ros.allocator_bridge import AllocatorBridge
 from cfosr_allocator.ros.diagnostics import WARN, publish_diagnostics, status
 from cfosr_allocator.ros.names import PAUSE_SERVICE
-from cfosr_allocator.ros.parameters import declare, parameter
+from cfosr_allocator.ros.parameters import declare, line_from, parameter
 from cfosr_allocator.ros.runner import run_node
 from cfosr_allocator.settings import Range, Settings
 
@@ -52,9 +52,7 @@ class AllocatorNode(LifecycleNode):
         """Read the line file, and start listening."""
         settings = self._settings
         try:
-            if not settings.line:
-                raise InputError("parameter line: give the path of a line file")
-            line = read_line(settings.line)
+            line = line_from(settings.line)
             allocator = Allocator(line, make_policy(settings.policy, line, settings.seed))
         except InputError as error:
             self._refusal = error
@@ -95,7 +93,7 @@ class AllocatorNode(LifecycleNode):
         if self._bridge is None:
             response.message = "not configured"
             return response
-        self._bridge.allocator.paused = request.data
+        self._bridge.paused = request.data
         response.success, response.message = True, "paused" if request.data else "resumed"
         return response
 

@@ -14,9 +14,12 @@ from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64
 
 from cfosr_allocator.belt_watch import STANDSTILL
+from cfosr_allocator.clock import stamp_of
 from cfosr_allocator.errors import InputError, suggest
 from cfosr_allocator.files.line_file import read_line
+from cfosr_allocator.records import BeltState
 from cfosr_allocator.ros import convert, names
+from cfosr_allocator.ros.clocks import ClockSteps, now_of
 from cfosr_allocator.ros.diagnostics import OK, WARN, Input, Trouble, publish_diagnostics, status
 from cfosr_allocator.ros.parameters import declare, parameter
 from cfosr_allocator.ros.runner import run_node
@@ -65,6 +68,7 @@ class BeltNode(Node):
         self._encoder = Encoder(settings.scale, settings.wrap)
         self._tachometer = Tachometer(settings.scale)
         self._follower = BeltFollower(settings.tolerance)
+        self._clock_steps = ClockSteps(self)
         self._belt = names.BELT.publisher(self)
         self._trouble = Trouble(self)
         if settings.source == "encoder":
@@ -77,13 +81,14 @@ class BeltNode(Node):
         position = self._position(message)
         if position is None:
             return
-        time, resets = convert.stamp_of(message), self._encoder.resets
-        travel = self._encoder.travel(time, position, self._follower.speed)
+        time, resets = stamp_of(message), self._encoder.resets
+        set_by = self._clock_steps.total()
+        travel = self._encoder.travel(time - set_by, position, self._follower.speed)
         if self._encoder.resets > resets:
             self._trouble.note("the encoder's count leapt, and was bridged at the last speed")
-        if abs(age := self._now() - time) > _CLOCK_SLACK:
+        if abs(age := now_of(self) - time) > _CLOCK_SLACK:
             self._trouble.note(f"the encoder's stamps are {age:.3g} s behind this node's clock")
-        self._publish(time, travel)
+        self._publish(time, set_by, travel)
 
     def _position(self, message: JointState) -> float | None:
         """Return the belt's position. Several drivers may share a topic, each with its joints."""
@@ -98,17 +103,15 @@ class BeltNode(Node):
         return float(message.position[index])
 
     def _on_speed(self, message: Float64) -> None:
-        now = self._now()
+        now, set_by = now_of(self), self._clock_steps.total()
         if now <= 0:
             raise InputError("a speed came before the first /clock")
-        self._publish(now, self._tachometer.travel(now, message.data))
+        self._publish(now, set_by, self._tachometer.travel(now - set_by, message.data))
 
-    def _now(self) -> float:
-        return convert.time_from_msg(self.get_clock().now().to_msg())
-
-    def _publish(self, time: float, travel: float) -> None:
-        if state := self._follower.follow(time, travel):
-            self._belt.publish(convert.belt_to_msg(state))
+    def _publish(self, time: float, set_by: float, travel: float) -> None:
+        """Follow the belt in steady time: setting the clock forward does not move the belt."""
+        if state := self._follower.follow(time - set_by, travel):
+            self._belt.publish(convert.belt_to_msg(BeltState(time, state.travel, state.speed)))
 
     def _status(self) -> DiagnosticStatus:
         speed, level, message = self._follower.speed, OK, "ok"

@@ -10,10 +10,10 @@ from builtin_interfaces.msg import Time
 from cfosr_interfaces import msg
 from std_msgs.msg import Header
 
-from cfosr_allocator import clock
 from cfosr_allocator.belt_watch import check_belt
+from cfosr_allocator.clock import seconds_of, stamp_of
 from cfosr_allocator.errors import InputError
-from cfosr_allocator.objects import ForeignObject, Kind
+from cfosr_allocator.objects import KIND_CODES, ForeignObject, kind_coded
 from cfosr_allocator.records import (
     ArmState,
     ArmStatus,
@@ -29,10 +29,7 @@ from cfosr_allocator.state import EnvironmentState, Floats
 
 T = TypeVar("T")
 
-time_from_msg = clock.seconds_of
-stamp_of = clock.stamp_of
 
-KIND_CODES = {kind: getattr(msg.ForeignObject, f"KIND_{kind.name}") for kind in Kind}
 OUTCOME_CODES = {outcome: getattr(msg.PickReport, f"OUTCOME_{outcome.name}") for outcome in Outcome}
 STATUS_CODES = {status: getattr(msg.RobotState, f"STATUS_{status.name}") for status in ArmStatus}
 
@@ -72,7 +69,7 @@ def object_to_msg(item: ForeignObject) -> msg.ForeignObject:
 
 def object_from_msg(item: msg.ForeignObject) -> ForeignObject:
     """Convert an object."""
-    kind = decode(KIND_CODES, item.kind, f"kind of object {item.id}:")
+    kind = kind_coded(item.kind)
     return ForeignObject(
         item.id, kind, item.travel, item.y, item.yaw, item.mass, item.area, item.length
     )
@@ -97,7 +94,7 @@ def _times_to_msg(pick: Assignment | PickReport) -> dict[str, Time]:
 
 
 def _times_from_msg(pick: Any) -> tuple[float, float, float]:
-    return time_from_msg(pick.depart), time_from_msg(pick.meet), time_from_msg(pick.free)
+    return seconds_of(pick.depart), seconds_of(pick.meet), seconds_of(pick.free)
 
 
 def assignment_to_msg(job: Assignment) -> msg.Assignment:
@@ -171,7 +168,7 @@ def arm_from_msg(robot: msg.RobotState, time: float) -> ArmState:
         robot.name,
         time,
         decode(STATUS_CODES, robot.status, f"status of arm {robot.name}:"),
-        time_from_msg(robot.free_at),
+        seconds_of(robot.free_at),
         tuple(assignment_from_msg(job) for job in robot.queue),
         tuple(report_from_msg(report) for report in robot.reports),
         tuple(robot.removed),

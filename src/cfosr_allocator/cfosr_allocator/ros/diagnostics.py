@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
-from rclpy.clock import Clock, ClockType
 from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
 
 from cfosr_allocator.errors import InputError
+from cfosr_allocator.ros.clocks import wall_timer
 from cfosr_allocator.ros.names import DIAGNOSTICS, Topic
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
@@ -27,11 +27,6 @@ def status(
     """Make one entry of /diagnostics."""
     pairs = [KeyValue(key=key, value=str(value)) for key, value in (values or {}).items()]
     return DiagnosticStatus(level=level, name=name, message=message, values=pairs)
-
-
-def wall_timer(node: Node, period: float, callback: Callable[[], None]) -> Any:
-    """Create a timer that runs even while simulated time stands still."""
-    return node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
 
 def publish_diagnostics(node: Node, collect: Callable[[], Iterable[DiagnosticStatus]]) -> None:
@@ -75,7 +70,9 @@ class Trouble:
 class Input:
     """A subscription that counts malformed and lost messages, and explains its own silence."""
 
-    def __init__(self, node: Node, topic: Topic, callback: Callable[[Any], None]) -> None:
+    def __init__(
+        self, node: Node, topic: Topic, callback: Callable[[Any], None], max_rate: float = math.inf
+    ) -> None:
         self.received = 0
         self.malformed = Trouble(node)
         self.lost = Trouble(node)
@@ -83,6 +80,8 @@ class Input:
         self._callback = callback
         self._heard_at = time.monotonic()
         self._sequence = 0
+        self._max_rate = max_rate
+        self._second, self._this_second = 0, 0
         self._mismatch = ""
         events = SubscriptionEventCallbacks(incompatible_qos=self._on_mismatch)
         self.subscription = node.create_subscription(
@@ -133,5 +132,10 @@ class Input:
             if self._sequence and (gap := sequence - self._sequence - 1) > 0:
                 self.lost.note(f"messages were lost on {self.name}", gap)
             self._sequence = sequence
+        second = int(self._heard_at)
+        self._this_second = self._this_second + 1 if second == self._second else 1
+        self._second = second
         with self.tolerating():
+            if self._this_second > self._max_rate:
+                raise InputError(f"more than the limit of {self._max_rate:g} messages a second")
             self._callback(message)

@@ -9,6 +9,8 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from cfosr_allocator.errors import InputError, suggest
+from cfosr_allocator.files.line_file import read_line
+from cfosr_allocator.line import Line
 from cfosr_allocator.settings import Range, SettingError
 
 T = TypeVar("T")
@@ -64,3 +66,10 @@ def _report_strangers(node: Node) -> None:
     for name in overrides:
         if name not in known and not name.startswith("qos_overrides"):
             node.get_logger().warning(f"unknown parameter '{name}'; {suggest(name, known)}")
+
+
+def line_from(path: str) -> Line:
+    """Read the file that a node's `line` parameter names."""
+    if not path:
+        raise InputError("parameter line: give the path of a line file")
+    return read_line(path)

@@ -22,6 +22,7 @@ def run_node(make: Callable[[], Node]) -> int:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda received, _: signals.append(received))
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    node = None
     try:
         node = make()
         executor = SingleThreadedExecutor()
@@ -36,7 +37,7 @@ def run_node(make: Callable[[], Node]) -> int:
             node.destroy_node()
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
-        return 2
+        return 2 if node is None else 1  # Only a start is refused; later, it is a failure
     finally:
         rclpy.try_shutdown()
     return 0

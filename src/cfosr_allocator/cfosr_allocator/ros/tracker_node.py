@@ -10,13 +10,14 @@ from cfosr_interfaces import msg
 from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.node import Node
 
-from cfosr_allocator import BeltState, ForeignObject, InputError, read_line
+from cfosr_allocator import BeltState, ForeignObject, InputError
 from cfosr_allocator.belt_watch import STANDSTILL
 from cfosr_allocator.errors import suggest
 from cfosr_allocator.ros import convert, names
+from cfosr_allocator.ros.clocks import now_of
 from cfosr_allocator.ros.diagnostics import OK, WARN, Input, Trouble, publish_diagnostics, status
 from cfosr_allocator.ros.object_publisher import ObjectPublisher
-from cfosr_allocator.ros.parameters import declare, parameter
+from cfosr_allocator.ros.parameters import declare, line_from, parameter
 from cfosr_allocator.ros.runner import run_node
 from cfosr_allocator.settings import SettingError, Settings
 from cfosr_allocator.tracking import FrameReader, Tracker
@@ -37,8 +38,6 @@ class Parameters(Settings):
     topic: str = parameter("", "The camera's topic; empty for detections")
 
     def _check(self) -> None:
-        if not self.line:
-            raise SettingError(("line",), "give the path of a line file")
         if self.detections not in _MESSAGES:
             cause = f"unknown message '{self.detections}'; {suggest(self.detections, _MESSAGES)}"
             raise SettingError(("detections",), cause)
@@ -50,7 +49,7 @@ class TrackerNode(Node):
     def __init__(self, **options: Any) -> None:
         super().__init__("tracker", **options)
         settings = declare(self, Parameters)
-        line = self._line = read_line(settings.line)
+        line = self._line = line_from(settings.line)
         self._reader = FrameReader(line)
         # Arms remember the ids that they removed, so a restarted tracker must not repeat one.
         self._tracker = Tracker(line, prefix=f"{uuid.uuid4().hex[:8]}-")
@@ -79,7 +78,7 @@ class TrackerNode(Node):
         frame, reported = self._reader.read(message), self._tracker.reported
         for problem in frame.problems:
             self._detections.malformed.note(f"ignored on {self._detections.name}: {problem}")
-        now = convert.time_from_msg(self.get_clock().now().to_msg())
+        now = now_of(self)
         self._latency = now - frame.time
         news = self._tracker.see(frame)
         if news and (belt := self._tracker.belt):

@@ -4,20 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 from builtin_interfaces.msg import Duration
-from rclpy.node import Node
 from sensor_msgs import msg as sensor_msg
 from std_msgs.msg import Header
 from trajectory_msgs.msg import JointTrajectory, JointTrajectoryPoint
 
 from cfosr_allocator import InputError
-from cfosr_allocator.clock import rounded
-from cfosr_allocator.ros.convert import stamp_of, time_from_msg, time_to_msg
+from cfosr_allocator.clock import rounded, seconds_of, stamp_of
+from cfosr_allocator.ros.convert import time_to_msg
 from cfosr_arms.trajectory import Array, JointState, Trajectory
-
-
-def now_of(node: Node) -> float:
-    """Return the time on a node's clock."""
-    return rounded(node.get_clock().now().nanoseconds / 1e9)
 
 
 def in_order(joints: Sequence[str], names: Sequence[str], values: Sequence[float]) -> Array:
@@ -81,11 +75,11 @@ def trajectory_from_msg(message: JointTrajectory, joints: Sequence[str], now: fl
         raise InputError("the trajectory has no points")
     if len(names) != len(joints):
         raise InputError(f"the trajectory is for {', '.join(names)}, not {', '.join(joints)}")
-    times = np.array([rounded(time_from_msg(point.time_from_start)) for point in points])
+    times = np.array([rounded(seconds_of(point.time_from_start)) for point in points])
     if np.any(np.diff(times) <= 0):
         raise InputError("the points' times do not increase")
     return Trajectory(
-        (time_from_msg(message.header.stamp) or now) + float(times[0]),
+        (seconds_of(message.header.stamp) or now) + float(times[0]),
         times - times[0],
         np.array([in_order(joints, names, point.positions) for point in points]),
         np.array([in_order(joints, names, point.velocities) for point in points]),

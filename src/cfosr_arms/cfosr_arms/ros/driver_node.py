@@ -13,6 +13,7 @@ from sensor_msgs.msg import JointState
 
 from cfosr_allocator import Assignment, Orders, Outcome, PickReport
 from cfosr_allocator.ros import convert, names
+from cfosr_allocator.ros.clocks import node_timer, now_of
 from cfosr_allocator.ros.diagnostics import (
     ERROR,
     OK,
@@ -27,7 +28,7 @@ from cfosr_allocator.ros.runner import run_node
 from cfosr_arms.driver import Driver
 from cfosr_arms.naming import ros_name
 from cfosr_arms.ros.connect import connect_back_end, connect_gripper, under
-from cfosr_arms.ros.convert import joints_from_msg, now_of
+from cfosr_arms.ros.convert import joints_from_msg
 from cfosr_arms.ros.parameters import DriverParameters
 from cfosr_arms.tally import Tally
 from cfosr_arms.watch import Supervision
@@ -72,8 +73,8 @@ class DriverNode(Node):
             ),
         )
         self._states = names.ROBOT_STATES.publisher(self)
-        self.create_timer(_TICK, self._on_tick)
-        self.create_timer(min(line.step, line.timeouts.arm / 4), self._publish_state)
+        node_timer(self, _TICK, self._on_tick)
+        node_timer(self, min(line.step, line.timeouts.arm / 4), self._publish_state)
         publish_diagnostics(self, self._statuses)
 
     def close(self) -> None:

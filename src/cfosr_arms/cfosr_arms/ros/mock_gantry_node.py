@@ -12,12 +12,13 @@ from trajectory_msgs.msg import JointTrajectory
 
 from cfosr_allocator import InputError
 from cfosr_allocator.ros import convert, names
+from cfosr_allocator.ros.clocks import node_timer, now_of
 from cfosr_allocator.ros.diagnostics import OK, WARN, Input, Trouble, publish_diagnostics, status
 from cfosr_allocator.ros.parameters import declare
 from cfosr_allocator.ros.runner import run_node
 from cfosr_arms.mock_gantry import MockGantry
 from cfosr_arms.naming import GANTRY_JOINTS, ros_name
-from cfosr_arms.ros.convert import joints_to_msg, now_of, trajectory_from_msg
+from cfosr_arms.ros.convert import joints_to_msg, trajectory_from_msg
 from cfosr_arms.ros.parameters import ArmParameters
 
 _STATE_PERIOD = 0.02  # [s]
@@ -43,7 +44,7 @@ class MockGantryNode(Node):
         self.create_service(SetBool, f"{hardware}/gripper/close", self._on_grip)
         Input(self, names.OBJECTS, self._on_objects)
         Input(self, names.BELT, lambda belt: self.gantry.follow(convert.belt_from_msg(belt)))
-        self.create_timer(_STATE_PERIOD, self._publish_state)
+        node_timer(self, _STATE_PERIOD, self._publish_state)
         publish_diagnostics(self, self._statuses)
 
     def _on_trajectory(self, message: JointTrajectory) -> None:

@@ -4,9 +4,9 @@ import math
 import re
 from dataclasses import dataclass
 
-from cfosr_allocator import Arm, InputError, Line, read_line
+from cfosr_allocator import Arm, InputError, Line
 from cfosr_allocator.errors import suggest
-from cfosr_allocator.ros.parameters import parameter
+from cfosr_allocator.ros.parameters import line_from, parameter
 from cfosr_allocator.settings import Range, SettingError, Settings
 from cfosr_arms.driver import arm_to_drive
 from cfosr_arms.naming import GANTRY_JOINTS
@@ -34,9 +34,7 @@ class ArmParameters(Settings):
 
     def read(self) -> tuple[Line, Arm]:
         """Return the line and the arm, or raise InputError."""
-        if not self.line:
-            raise InputError("parameter line: give the path of a line file")
-        line = read_line(self.line)
+        line = line_from(self.line)
         try:
             return line, arm_to_drive(line, self.arm)
         except InputError as error:

@@ -17,15 +17,12 @@ from cfosr_sim.bags.storage import BagTopic
 from cfosr_sim.bags.topics import OBJECTS, Selection, select
 from cfosr_sim.bags.types import types_for
 from cfosr_sim.belt import BeltMotion, Stretch
-from cfosr_sim.flow import Flow, FlowObject, Recording
-
-MAX_OBJECTS = 2_000_000
+from cfosr_sim.flow import MAX_OBJECTS, Flow, FlowObject, Recording
 
 _SAME_SPEED = 0.05  # A line this near the recorded speed is taken to be the recorded line
-_CLOCK_JUMP = 1.0  # [s]
-_LONGEST_GAP = 86_400.0  # [s] A stamp this far ahead is damage, not a pause in the recording
+_LEAP = 1.0  # [s] Between two belt states
 _FAR = 250.0  # [m] No camera reports an object this far from x = 0
-_REVISION = 0.5  # [m] A known id that moves further is a leftover from before a counter's reset
+_REVISION = 0.5  # [m] A known id that moves further has been given to another object
 _AFTER_STAMP = 12  # [bytes] The CDR header and the stamp
 
 
@@ -71,6 +68,9 @@ class _Reading:
         self._skipped: Counter[str] = Counter()
         self._first_cause: dict[str, str] = {}
         self._least_lead = math.inf
+        self._suspect: BeltState | None = None
+        self._last_reports: dict[str, tuple[str, float]] = {}
+        self._reused = 0
         self._ending: list[str] = []
         on_source = self._on_objects if selection.source.type == OBJECTS else self._on_detections
         roles = zip(selection, (on_source, self._on_belt, self._on_robots), strict=True)
@@ -95,10 +95,15 @@ class _Reading:
                 raise InputError(f"{bag.path}: has more than the limit of {MAX_OBJECTS:,} objects")
 
     def notes(self) -> list[str]:
-        return self._ending + [
-            f"{topic}: skipped {count} entries, the first because {self._first_cause[topic]}"
-            for topic, count in self._skipped.items()
-        ]
+        reuse = f"{self._reused} ids are used twice, so the plant's picks cannot be told apart"
+        return (
+            self._ending
+            + [reuse] * bool(self._reused)
+            + [
+                f"{topic}: skipped {count} entries, the first because {self._first_cause[topic]}"
+                for topic, count in self._skipped.items()
+            ]
+        )
 
     def flow(self, notes: list[str]) -> Flow:
         speed = self._line.belt.speed
@@ -124,7 +129,7 @@ class _Reading:
             )
             for o in self.objects.values()
         )
-        picked = frozenset(self._removed) if self.selection.robots else None
+        picked = frozenset(self._removed) if self.selection.robots and not self._reused else None
         return Flow(objects, played, Recording(self.selection.source.name, tuple(notes), picked))
 
     def _skip(self, topic: str, cause: str) -> None:
@@ -137,18 +142,26 @@ class _Reading:
         self._follow(belt)
 
     def _follow(self, belt: BeltState) -> None:
-        if before := self._belt.latest:
-            if belt.time < before.time - _CLOCK_JUMP:
+        """Log a state. A stamp that leaps is believed only if the next one bears it out."""
+        before, suspect, self._suspect = self._belt.latest, self._suspect, None
+        if before and suspect:
+            if suspect.time < belt.time < before.time - _LEAP:
                 raise _ClockJumpError(
-                    f"its clock jumps back from {before.time:.1f} s to {belt.time:.1f} s,"
+                    f"its clock jumps back from {before.time:.1f} s to {suspect.time:.1f} s,"
                     " and what follows is left out"
                 )
-            if belt.time > before.time + _LONGEST_GAP:
-                raise InputError("its stamp is more than a day after the last")
-            if belt.time <= before.time:
-                return
+            if before.time < suspect.time < belt.time:
+                self._log(before := suspect)
+            else:
+                self._skip("belt", f"its stamp is {suspect.time - before.time:+.3g} s out of line")
+        if before and abs(belt.time - before.time) > _LEAP:
+            self._suspect = belt
+        elif not before or belt.time > before.time:
+            self._log(belt)
+
+    def _log(self, belt: BeltState) -> None:
         shifted = self._belt.add(belt)
-        if self.selection.source.type != OBJECTS:
+        if self.selection.belt and self.selection.source.type != OBJECTS:
             self._tracker.follow(shifted)
 
     def _on_objects(self, message: Any) -> None:
@@ -161,16 +174,22 @@ class _Reading:
 
     def _on_object(self, entry: Any, stamp: float) -> None:
         travel, belt = entry.travel + self._belt.shift, self._belt.latest
+        key, recorded_travel = self._last_reports.get(entry.id, (entry.id, math.nan))
+        known = self.objects.get(key)
+        if known and entry.travel == recorded_travel:  # A repeat may date from before a reset
+            travel = known.travel
+        elif known and abs(known.travel - travel) > _REVISION:
+            key = f"{entry.id}#{self._reused + 1}"
         features = (entry.y, entry.yaw, entry.mass, entry.area, entry.length)
-        item = ForeignObject(entry.id, kind_coded(entry.kind), travel, *features)
-        known = self.objects.get(item.id)
-        if known and (known == item or abs(known.travel - travel) > _REVISION):
+        item = ForeignObject(key, kind_coded(entry.kind), travel, *features)
+        if item == known:
             return
         item.check(self._line.belt.width)
         if belt and abs(belt.travel - travel) > _FAR:
             raise InputError(f"object {item.id} is {belt.travel - travel:.3g} m along the belt")
         self._least_lead = min(self._least_lead, self._line.belt.speed * stamp - travel)
-        self.objects[item.id] = item
+        self._reused += bool(known and known.id != key)
+        self.objects[key], self._last_reports[entry.id] = item, (key, entry.travel)
 
     def _on_detections(self, message: Any) -> None:
         frame = self._frames.read(message)
@@ -178,7 +197,8 @@ class _Reading:
             self._skip(self.selection.source.name, problem)
         if self.selection.belt is None:
             speed = self._line.belt.speed
-            self._follow(BeltState(frame.time, speed * frame.time, speed))
+            self._follow(assumed := BeltState(frame.time, speed * frame.time, speed))
+            self._tracker.follow(assumed)
         self.objects.update((item.id, item) for item in self._tracker.see(frame))
 
     def _on_robots(self, message: Any) -> None:

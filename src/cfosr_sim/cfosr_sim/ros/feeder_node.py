@@ -8,11 +8,11 @@ from cfosr_interfaces import msg
 from rclpy.node import Node
 from sensor_msgs.msg import JointState
 
-from cfosr_allocator import InputError, read_line
-from cfosr_allocator.objects import FEATURE
+from cfosr_allocator.objects import FEATURE, KIND_CODES
 from cfosr_allocator.ros import convert, names
 from cfosr_allocator.ros.belt_node import ENCODER
-from cfosr_allocator.ros.parameters import declare, parameter
+from cfosr_allocator.ros.clocks import node_timer, now_of
+from cfosr_allocator.ros.parameters import declare, line_from, parameter
 from cfosr_allocator.ros.runner import run_node
 from cfosr_allocator.settings import Range, Settings
 from cfosr_allocator.tracking import Frame
@@ -43,9 +43,7 @@ class FeederNode(Node):
     def __init__(self, **options: Any) -> None:
         super().__init__("feeder", **options)
         settings = declare(self, Parameters)
-        if not settings.line:
-            raise InputError("parameter line: give the path of a line file")
-        line, seed = read_line(settings.line), settings.seed
+        line, seed = line_from(settings.line), settings.seed
         flow, faults = load_flow(settings.flow, line, seed), read_disturbances(settings.disturb)
         cargo = Cargo(line, flow.placed_on(line))
         self._belt_faults = faults.belt
@@ -58,10 +56,10 @@ class FeederNode(Node):
         self._encoder = ENCODER._replace(qos=names.RELIABLE).publisher(self)
         self._flow_time = self._camera.start - 1.0
         self._clock_ahead: float | None = None
-        self.create_timer(_PERIOD, self._on_timer)
+        node_timer(self, _PERIOD, self._on_timer)
 
     def _on_timer(self) -> None:
-        now = convert.time_from_msg(self.get_clock().now().to_msg())
+        now = now_of(self)
         if self._clock_ahead is None and not self._is_heard():
             return
         ahead = self._clock_ahead
@@ -84,7 +82,7 @@ def frame_to_msg(frame: Frame) -> msg.DetectionArray:
     detections = [
         msg.Detection(
             id=str(place),
-            kind=convert.KIND_CODES[kind],
+            kind=KIND_CODES[kind],
             x=float(x),
             y=float(y),
             yaw=float(yaw),

@@ -9,6 +9,7 @@ from rclpy.node import Node
 
 from cfosr_allocator import InputError
 from cfosr_allocator.ros import names
+from cfosr_allocator.ros.clocks import now_of
 from cfosr_allocator.ros.parameters import declare, parameter
 from cfosr_allocator.ros.runner import run_node
 from cfosr_allocator.settings import Settings
@@ -42,7 +43,8 @@ class RecorderNode(Node):
         self._recorder.close()
 
     def _keep(self, topic: names.Topic, payload: bytes) -> None:
-        self._recorder.write(topic, self.get_clock().now().nanoseconds / 1e9, payload)
+        self._recorder.write(topic, now_of(self), payload)
+        self.done = self._recorder.failure is not None
 
 
 def main() -> int:

@@ -6,6 +6,7 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.serialization import serialize_message
 
+from cfosr_allocator import InputError
 from cfosr_allocator.ros import names
 
 PLANT_TOPICS = (names.BELT, names.OBJECTS, names.ROBOT_STATES, names.ASSIGNMENTS)
@@ -13,7 +14,7 @@ PLANT_TOPICS = (names.BELT, names.OBJECTS, names.ROBOT_STATES, names.ASSIGNMENTS
 
 
 class Recorder:
-    """A bag whose topics are in a node's namespace."""
+    """A bag whose topics are in a node's namespace. A full disk stops only the recording."""
 
     def __init__(self, node: Node, path: str, topics: Sequence[names.Topic]) -> None:
         from cfosr_sim.bags.writer import BagWriter  # Only a run that records needs `rosbags`
@@ -23,13 +24,22 @@ class Recorder:
             self._names[topic.name]: f"cfosr_interfaces/msg/{topic.type.__name__}"
             for topic in topics
         }
+        self.failure: InputError | None = None
+        self._logger = node.get_logger()
         self._writer = BagWriter(path, types)
 
     def write(self, topic: names.Topic, time: float, message: Any) -> None:
         """Add a message, serialised or not."""
         payload = message if isinstance(message, bytes) else serialize_message(message)
-        self._writer.write(self._names[topic.name], time, payload)
+        try:
+            if not self.failure:
+                self._writer.write(self._names[topic.name], time, payload)
+        except InputError as error:
+            self.failure = error
+            self._logger.error(f"the recording has stopped: {error}")
 
     def close(self) -> None:
-        """Finish the bag."""
+        """Finish the bag, or raise what stopped it."""
+        if self.failure:
+            raise self.failure
         self._writer.close()

@@ -15,12 +15,14 @@ from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from visualization_msgs.msg import MarkerArray
 
-from cfosr_allocator import InputError, Orders, read_line
+from cfosr_allocator import Orders
+from cfosr_allocator.clock import stamp_of
 from cfosr_allocator.policies import DEFAULT_POLICY
 from cfosr_allocator.ros import convert, names
-from cfosr_allocator.ros.diagnostics import Input, publish_diagnostics, wall_timer
+from cfosr_allocator.ros.clocks import wall_timer
+from cfosr_allocator.ros.diagnostics import Input, publish_diagnostics
 from cfosr_allocator.ros.object_publisher import ObjectPublisher
-from cfosr_allocator.ros.parameters import declare, parameter
+from cfosr_allocator.ros.parameters import declare, line_from, parameter
 from cfosr_allocator.ros.runner import run_node
 from cfosr_allocator.settings import Range, Settings
 from cfosr_sim.files.disturbance_file import DISTURB_HELP, read_disturbances
@@ -61,9 +63,7 @@ class SimulatorNode(Node):
     def __init__(self, **options: Any) -> None:
         super().__init__("simulator", **options)
         settings = self._settings = declare(self, Parameters)
-        if not settings.line:
-            raise InputError("parameter line: give the path of a line file")
-        line = read_line(settings.line)
+        line = line_from(settings.line)
         flow = load_flow(settings.flow, line, settings.seed, settings.topic)
         self.plant = Plant(line, flow, settings.seed, read_disturbances(settings.disturb))
         if settings.out:
@@ -93,10 +93,12 @@ class SimulatorNode(Node):
         """Publish and write the results, whole or so far."""
         result = self.plant.result(self._settings.policy)
         self._publish_metrics(asdict(result.metrics))
-        if self._settings.out:
-            write_result(result, self._settings.out)
-        if self._recorder:
-            self._recorder.close()
+        try:
+            if self._settings.out:
+                write_result(result, self._settings.out)
+        finally:
+            if self._recorder:
+                self._recorder.close()
         ending = "finished" if result.complete else "stopped early"
         kept = f"; results are in {self._settings.out}" if self._settings.out else ""
         self.get_logger().info(f"{ending}: score {result.metrics.score:.3f}{kept}")
@@ -164,7 +166,7 @@ class SimulatorNode(Node):
             )
 
     def _on_assignments(self, message: msg.AssignmentArray) -> None:
-        if self._answered or convert.stamp_of(message) != self.plant.now:
+        if self._answered or stamp_of(message) != self.plant.now:
             return
         self._record(names.ASSIGNMENTS, message)
         self.plant.obey(Orders(withdrawn=tuple(message.withdrawn)))

@@ -70,7 +70,7 @@ class Run:
     def __init__(self, result: Result) -> None:
         self.result = result
         self.line = result.line
-        self.entry = min(arm.zone[0] for arm in self.line.arms)
+        self.entry = self.line.start
         self.objects = ObjectColumns(result)
         by_arm: dict[str, list[Pick]] = {arm.name: [] for arm in self.line.arms}
         for pick in result.picks:

@@ -96,7 +96,7 @@ class Catalogue(Settings):
 
     def build(self, base: Line, layout: Layout) -> Line:
         """Return ``base`` with a layout's speed and arms, which start where its own arms did."""
-        arms, start = [], min(arm.zone[0] for arm in base.arms)
+        arms, start = [], base.start
         for model, count in zip(self.arms, layout.counts, strict=True):
             for serial in range(1, count + 1):
                 arms.append(model.installed(f"{model.name}_{serial}", start))
