@@ -32,6 +32,7 @@ from cfosr_sim.studies.compare.comparison import PRIORITIES
 from cfosr_sim.studies.rule_mix import best_rule_mix
 
 FOLDER = ROOT / "benchmarks" / "cases"
+FAR_SIGHT = 15.0  # [s] How long before x = 0 a far camera sees an object
 GENERATED = 30
 IN_SIGHT = 200
 
@@ -40,20 +41,24 @@ def reference_cases() -> None:
     """Print the score on each case, beside the figures of reference.csv."""
     with (FOLDER / "reference.csv").open(newline="") as file:
         reference = {row["case"]: row for row in csv.DictReader(file)}
-    print("case             score  of the bound  over the best rule mix  /real time")
+    print("case             score  of the bound  over the best rule mix  /real time  far camera")
     shares = []
     for name, line_file, flow_file in cases():
-        result, seconds = timed(evaluate, read_line(line_file), read_flow(flow_file))
+        line, flow = read_line(line_file), read_flow(flow_file)
+        result, seconds = timed(evaluate, line, flow)
+        far = replace(line, belt=replace(line.belt, detect_at=-FAR_SIGHT * line.belt.speed))
+        far_share = evaluate(far, flow).metrics.score / float(reference[name]["bound"])
         score, row = result.metrics.score, reference[name]
         shares.append(score / float(row["bound"]))
         rules = max(float(row["rules"]), float(row["repaired"]))
         speed = (result.end - result.start) / seconds
-        print(f"{name:15} {score:.4f} {shares[-1]:13.2%} {score / rules:22.2f}x {speed:10.0f}x")
+        quality = f"{score:.4f} {shares[-1]:13.2%} {score / rules:22.2f}x"
+        print(f"{name:15} {quality} {speed:10.0f}x {far_share:11.2%}")
     print(f"mean {fmean(shares):.2%}, least {min(shares):.2%}")
 
 
 def random_case(seed: int) -> tuple[Line, Flow]:
-    """Return 2 to 6 arms in any order and layout, with 150 s of moderate to heavy synthetic flow."""
+    """Return 2 to 6 arms in any order and layout, with 150 s of a flow that stretches them."""
     draw = random.Random(f"planner {seed}")
     belt = Belt(draw.uniform(0.4, 1.2), draw.choice([0.8, 1.0, 1.2]), -draw.uniform(3, 6))
     types = [ArmType.GANGUE] * draw.randint(1, 4) + [ArmType.SUNDRY] * draw.randint(1, 2)
