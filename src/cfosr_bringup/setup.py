@@ -24,7 +24,7 @@ setup(
     ],
     entry_points={
         "console_scripts": [
-            "cfosr = cfosr_bringup.cli:main",
+            "cfosr = cfosr_bringup.__main__:main",
         ]
     },
 )

@@ -1,7 +1,7 @@
 """Warns of sundries that no arm is going to catch, while the belt can still be stopped."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 
 from cfosr_allocator.line import ArmType, Line
 from cfosr_allocator.objects import ForeignObject
@@ -15,6 +15,8 @@ class SundryWatch:
         self.wake = math.inf
         self._line = line
         self._stop_before = line.end if line.alert.stop_before is None else line.alert.stop_before
+        zones = [arm.zone for arm in line.arms if arm.type is ArmType.SUNDRY]
+        self._last_chance = max((end for _, end in zones), default=-math.inf)
         self._raised: dict[str, float] = {}
 
     def check(
@@ -22,32 +24,25 @@ class SundryWatch:
         belt: BeltState,
         waiting: Mapping[str, ForeignObject],
         intended: Collection[str],
-        free_times: Sequence[float],
     ) -> tuple[SundryAlert, ...]:
         """Return new alerts, and set ``wake`` to when the next may be due."""
         self.wake = math.inf
         if not waiting:
             return ()
-        last_chance = max(
-            (
-                arm.zone[1]
-                for arm, free in zip(self._line.arms, free_times, strict=True)
-                if arm.type is ArmType.SUNDRY and free < math.inf
-            ),
-            default=-math.inf,
-        )
         # One step early, since the alert can only be raised on a step.
         deadline = self._stop_before - belt.speed * (self._line.alert.lead + self._line.step)
         alerts = []
         for item in waiting.values():
             x = belt.travel - item.travel
-            threshold = last_chance if item.id in intended else min(deadline, last_chance)
+            threshold = (
+                self._last_chance if item.id in intended else min(deadline, self._last_chance)
+            )
             if item.id in self._raised:
                 continue
             if x < threshold:
                 self.wake = min(self.wake, belt.time + (threshold - x) / belt.speed)
                 continue
-            reason = "no working arm can reach it" if x >= last_chance else "no arm is going for it"
+            reason = "no arm can reach it" if x >= self._last_chance else "no arm is going for it"
             time_left = max(self._stop_before - x, 0) / belt.speed
             alerts.append(SundryAlert(belt.time, item, x, time_left, reason))
         if alerts:

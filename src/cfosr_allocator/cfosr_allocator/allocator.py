@@ -22,6 +22,7 @@ MAX_OBJECTS = 5000
 """The most objects that may be on the line at once."""
 
 _JUMP_HOLD_SECONDS = 1.0
+_DISCOVERY_SECONDS = 3.0  # An arm that has not been heard yet may be holding objects
 _BEFORE_ANY_ARM = 0.1  # [m] Upstream of the first zone
 
 
@@ -142,7 +143,7 @@ class Allocator:
         if self.hold in (Hold.JUMP, Hold.STARTING) or belt.speed < STANDSTILL:
             return orders
         waiting, intended = self._tasks.waiting_sundries, self._decision.intended
-        alerts = self._sundries.check(belt, passed | waiting, intended, self._free_times)
+        alerts = self._sundries.check(belt, passed | waiting, intended)
         return replace(orders, alerts=alerts) if alerts else orders
 
     def state(self) -> EnvironmentState | None:
@@ -159,7 +160,7 @@ class Allocator:
         reasons = (
             (self.paused, Hold.PAUSED),
             (self._jumped and running < _JUMP_HOLD_SECONDS, Hold.JUMP),
-            (running < self.line.timeouts.arm and not self._ledger.all_heard(), Hold.STARTING),
+            (running < _DISCOVERY_SECONDS and not self._ledger.all_heard(), Hold.STARTING),
             (belt is None, Hold.BELT_STALE),
             (belt is not None and belt.speed < STANDSTILL, Hold.BELT_STOPPED),
             (not self._belt.is_steady(self._now), Hold.BELT_RAMPING),

@@ -211,9 +211,9 @@ def test_a_restarted_allocator_assigns_nothing_twice():
 
 
 def test_the_line_starts_without_an_arm_that_never_reports():
-    rig = Rig(TWO_ARMS, ROCK)
+    rig = Rig(TWO_ARMS, thing("rock", -0.5))
     rig.says["next"] = None
-    assert (pairs(rig.step()), pairs(rig.step(10.5))) == ({}, {"g": "rock"})
+    assert [pairs(rig.step(now)) for now in (10.0, 12.95, 13.0)] == [{}, {}, {"g": "rock"}]
 
 
 def test_a_change_of_speed_withdraws_the_pick_and_it_is_timed_again():
@@ -373,11 +373,17 @@ def test_a_planned_sundry_raises_an_alert_only_if_the_plan_fails():
     assert alert.x == pytest.approx(2.5, abs=0.03)
 
 
-def test_a_sundry_raises_an_alert_on_sight_if_no_sundry_arm_works():
-    rig = Rig(WATCHED, WIRE)
+def test_a_sundry_raises_an_alert_on_sight_if_the_line_has_no_sundry_arm():
+    (alert,) = alerts_of(Rig(TWO_ARMS, WIRE))
+    assert (alert.time, alert.reason) == (NOW, "no arm can reach it")
+
+
+@pytest.mark.parametrize("policy", ["fifo", "lookahead"])
+def test_an_arm_that_is_out_has_until_the_lead_time_to_come_back(policy):
+    rig = Rig(WATCHED, WIRE, policy=policy)
     rig.says["s"] = {"status": ArmStatus.FAULT}
     (alert,) = alerts_of(rig)
-    assert (alert.time, alert.reason) == (NOW, "no working arm can reach it")
+    assert 3.0 <= alert.time_left <= 3.06
 
 
 def test_a_sundry_raises_an_alert_while_allocation_is_paused():

@@ -34,8 +34,9 @@ def test_each_rule_has_its_favourite(policy, expected):
     assert pairs(rig.step()) == {"g": expected}
 
 
-def test_each_arm_may_have_its_own_rule():
-    rig = Rig(line_of(GANGUE_ARM, TWIN), OLD, HEAVY, QUICK, policy="spt,bf")
+@pytest.mark.parametrize("policy", ["spt,bf", "spt，bf"])
+def test_each_arm_may_have_its_own_rule(policy):
+    rig = Rig(line_of(GANGUE_ARM, TWIN), OLD, HEAVY, QUICK, policy=policy)
     assert pairs(rig.step()) == {"g": "quick", "twin": "heavy"}
 
 

@@ -48,9 +48,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (InputError, RosUnavailableError) as error:
         print(f"cfosr: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
-    except KeyboardInterrupt:
-        print("\ncfosr: interrupted", file=sys.stderr)
-        return 1
     except BrokenPipeError:  # As in `cfosr check | head`; Python would complain again on exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1

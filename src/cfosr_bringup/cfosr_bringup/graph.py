@@ -46,9 +46,11 @@ def simulation(args: argparse.Namespace) -> list[NodeSpec]:
     line, _ = options.line_and_flow(args)
     make_policy(args.policy, line)
     read_disturbances(args.disturb).check(line)
-    prepare_folder(args.out)
     if args.record:
         check_new(args.record)
+        if Path(args.out).resolve().is_relative_to(Path(args.record).resolve()):
+            raise InputError(f"{args.record}: a bag needs a folder without the results in it")
+    prepare_folder(args.out)
     common = {name: getattr(args, name) for name in ("line", "policy", "seed")}
     played = ("flow", "topic", "disturb", "rate", "out", "record")
     simulator = {name: getattr(args, name) for name in played}

@@ -1,9 +1,10 @@
 """The options of a run, described once for `cfosr` and for the launch files."""
 
 import argparse
+import difflib
 import math
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,6 +14,8 @@ from cfosr_bringup.shipped import BAGS, DEFAULT_LINE, FLOWS, LINES, locate
 from cfosr_sim import Flow
 from cfosr_sim.files.disturbance_file import DISTURB_HELP
 from cfosr_sim.scenario import TOPIC_HELP, load_flow
+
+_RESULT_TABLES = ("picks.csv", "objects.csv", "compare.csv", "trials.csv", "layouts.csv")
 
 
 class Option(NamedTuple):
@@ -130,6 +133,29 @@ def _for_argparse(option: Option) -> dict[str, Any]:
     return {"default": option.default, "type": parse, "help": text}
 
 
+def parse_arguments(options: Sequence[Option], given: Mapping[str, str]) -> argparse.Namespace:
+    """Return the checked values of a launch file's arguments.
+
+    Launch ignores an unknown argument, as it may be for another file. But one that resembles an
+    option left at its default is a slip, and `mock_hardwre:=true` must not start real arms.
+    """
+    unset = [option.name for option in options if given[option.name] == option.default]
+    for name in given.keys() - {option.name for option in options}:
+        if close := difflib.get_close_matches(name, unset, n=1, cutoff=0.8):
+            raise InputError(f"unknown argument '{name}'; did you mean '{close[0]}'?")
+    return argparse.Namespace(**{o.name: o.value(given[o.name]) for o in options})
+
+
+def spare_input(source: str | Path, folder: str, results: Iterable[str]) -> None:
+    """Raise InputError if one of these files of results would replace an input."""
+    for name in results:
+        result = Path(folder, name)
+        if source and result.exists() and Path(source).exists() and result.samefile(source):
+            raise InputError(
+                f"{source}: the results would overwrite it; give another folder as out"
+            )
+
+
 def line_and_flow(args: argparse.Namespace) -> tuple[Line, Flow]:
     """Read what the line, flow, topic and seed options name."""
     line = read_line(args.line)
@@ -138,7 +164,8 @@ def line_and_flow(args: argparse.Namespace) -> tuple[Line, Flow]:
 
 def flow_for(line: Line, args: argparse.Namespace) -> Flow:
     """Read what the flow, topic and seed options name, and say what a bag has lost."""
-    flow = load_flow(args.flow, line, args.seed, getattr(args, "topic", ""))
-    for note in flow.recording.notes if flow.recording else ():
+    spare_input(args.flow, args.out, _RESULT_TABLES)
+    flow = load_flow(args.flow, line, args.seed, args.topic)
+    for note in flow.recording.remarks if flow.recording else ():
         print(f"warning: {args.flow}: {note}", file=sys.stderr)
     return flow

@@ -10,6 +10,7 @@ from cfosr_arms.naming import ros_name
 from cfosr_bringup import options
 from cfosr_bringup.graph import NodeSpec
 from cfosr_bringup.options import Option
+from cfosr_bringup.params_file import check_params_file
 from cfosr_sim.bags.paths import check_new
 from cfosr_sim.scenario import load_flow
 
@@ -31,7 +32,7 @@ PLATFORM_OPTIONS = (
     options.NAMESPACE,
     options.LINE,
     options.POLICY,
-    Option("params_file", "", "a ROS parameter file for the drivers, tracker and belt", _file),
+    Option("params_file", "", "a ROS parameter file for the nodes of the line", _file),
     Option("use_sim_time", "false", "follow /clock", _switch),
     Option("autostart", "true", "activate the allocator without a lifecycle manager", _switch),
     Option("mock_hardware", "false", "run on a mock camera, belt and arms", _switch),
@@ -78,6 +79,8 @@ def platform(args: argparse.Namespace) -> list[Process]:
                 hardware=hardware,
             )
             nodes.append(node._replace(name=f"{name}_{executable}"))
+    if args.params_file:
+        check_params_file(args.params_file, [node.name for node in nodes])
     if args.mock_hardware:
         # The file says how the real hardware is connected, which the mocks are not.
         nodes[1:] = [node._replace(params_file="") for node in nodes[1:]]

@@ -30,5 +30,5 @@ def describe(summary: Mapping[str, Any], folder: str | Path) -> str:
     if plant := s.get("plant"):
         rows.append(("The plant", f"scored {plant['score']:.4f} and picked {plant['picked']}"))
     rows.append(("Results", str(Path(folder) / "report.html")))
-    title = f"{s['policy']} on {s['end_s'] - s['start_s']:,.0f} s of flow{disturbed}{ending}"
+    title = f"{s['policy']} over {s['end_s'] - s['start_s']:,.0f} s of uptime{disturbed}{ending}"
     return "\n".join([title, *(f"  {label:<11}{text}" for label, text in rows)])

@@ -1,5 +1,7 @@
 """A report's table, for a terminal."""
 
+from rich.cells import cell_len
+
 from cfosr_sim.reports import Badge, Table
 
 
@@ -9,7 +11,11 @@ def text_table(table: Table) -> str:
         [cell.text if isinstance(cell, Badge) else str(cell) for cell in row]
         for row in (table.header, *table.rows)
     ]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    sides = [">" if numeric else "<" for numeric in table.numeric]
-    template = "".join(f"  {{:{side}{width}}}" for side, width in zip(sides, widths, strict=True))
-    return "\n".join(template.format(*row).rstrip() for row in rows)
+    widths = [max(map(cell_len, column)) for column in zip(*rows, strict=True)]
+    lines = (map(_padded, row, widths, table.numeric) for row in rows)
+    return "\n".join(("  " + "  ".join(cells)).rstrip() for cells in lines)
+
+
+def _padded(text: str, width: int, to_the_right: bool) -> str:
+    gap = " " * (width - cell_len(text))  # A Chinese character is two cells wide
+    return gap + text if to_the_right else text + gap

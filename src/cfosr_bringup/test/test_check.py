@@ -60,7 +60,7 @@ def test_a_flow_is_held_to_a_belt_only_if_a_line_is_given(check):
 def test_a_bag_is_a_flow(check):
     status, text = check("synthetic", "plant")
     assert status == 0
-    assert "recorded belt" in text
+    assert "Read from /belt_1/objects" in text
     assert "past the camera" not in text
 
 

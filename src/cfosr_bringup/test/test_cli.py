@@ -5,9 +5,14 @@ import re
 
 import pytest
 
-from cfosr_allocator import read_line
+from cfosr_allocator import InputError, read_line
 from cfosr_bringup.cli import COMMANDS, main
-from cfosr_bringup.shipped import LINES
+from cfosr_bringup.options import parse_arguments
+from cfosr_bringup.params_file import check_params_file
+from cfosr_bringup.platform_graph import PLATFORM_OPTIONS
+from cfosr_bringup.shipped import FLOWS, LINES
+from cfosr_bringup.text_table import text_table
+from cfosr_sim.reports import Table
 
 
 @pytest.fixture(autouse=True)
@@ -79,3 +84,48 @@ def test_the_example_bag_of_format_1_opens(tmp_path):
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert (summary["objects"], summary["plant"]["picked"]) == (77, 48)
     assert "Against what the plant did" in (tmp_path / "report.html").read_text()
+
+
+@pytest.mark.parametrize(
+    ("name", "source", "words"),
+    [
+        ("objects.csv", FLOWS["table10"], "evaluate --flow"),
+        ("compare.csv", FLOWS["table10"], "compare --flow"),
+        ("line.yaml", LINES["plant"], "size --line"),
+    ],
+)
+def test_results_never_replace_an_input(tmp_path, capsys, name, source, words):
+    (tmp_path / name).write_bytes(source.read_bytes())
+    assert main([*words.split(), name, "--out", "."]) == 2
+    assert "the results would overwrite it" in capsys.readouterr().err
+    assert (tmp_path / name).read_bytes() == source.read_bytes()
+
+
+def test_a_misspelt_launch_argument_is_refused_and_a_strangers_is_not():
+    defaults = {option.name: option.default for option in PLATFORM_OPTIONS}
+    assert not parse_arguments(PLATFORM_OPTIONS, defaults | {"log_level": "info"}).mock_hardware
+    with pytest.raises(InputError, match="'mock_hardwre'; did you mean 'mock_hardware'"):
+        parse_arguments(PLATFORM_OPTIONS, defaults | {"mock_hardwre": "true"})
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("/**/arm1_driver: {ros__parameters: {}}", "is for no node; there are arm_1_driver"),
+        ("east: {一号_driver: {ros__parameters: {}}}", "'east/一号_driver' is for no node"),
+        ("belt: {speed: 0.5}", "it has no `ros__parameters`"),
+        ("a: [", "not valid YAML"),
+    ],
+)
+def test_a_parameter_file_that_would_miss_its_node_is_refused(tmp_path, text, cause):
+    path, nodes = tmp_path / "params.yaml", ["arm_1_driver", "belt"]
+    path.write_text("".join(f"{n}: {{ros__parameters: {{}}}}\n" for n in ("/**", "belt", "camera")))
+    check_params_file(str(path), nodes)
+    path.write_text(text, encoding="utf-8")
+    with pytest.raises(InputError, match=cause):
+        check_params_file(str(path), nodes)
+
+
+def test_a_table_lines_up_chinese_names():
+    table = Table(["Arm", "kg"], [["一号", "5"], ["second", "60"]])
+    assert text_table(table).splitlines() == ["  Arm     kg", "  一号     5", "  second  60"]

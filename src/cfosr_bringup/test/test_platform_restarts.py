@@ -43,6 +43,7 @@ class Plant:
         self.folder, self.line_file = folder, str(folder / "line.yaml")
         write_line(self.line, self.line_file)
         self.now, self.objects, self.children, self.heard_at = 1.0, [], {}, {}
+        self.verdicts = {}
         self.states, self.jobs, self.reports, self.grips = {}, {}, {}, []
 
         self.context = rclpy.Context()
@@ -65,6 +66,7 @@ class Plant:
         for topic, callback in (
             (names.ASSIGNMENTS, self.on_orders),
             (names.ROBOT_STATES, self.on_states),
+            (names.DIAGNOSTICS, self.on_diagnostics),
         ):
             self.node.create_subscription(topic.type, topic.name, callback, topic.qos)
 
@@ -143,6 +145,20 @@ class Plant:
         self.states[state.name], self.heard_at[state.name] = state, state.time
         self.reports.update((report.assignment_id, report) for report in state.reports)
 
+    def on_diagnostics(self, message):
+        self.verdicts.update((entry.name, entry.message) for entry in message.status)
+
+    def run_until_heard(self, arm):
+        """Wait until the allocator has found an arm too, which takes wall time."""
+        name = f"{NAMESPACE}/allocator: arm {arm}"
+        for _ in range(PATIENCE):
+            self.run(0.4)
+            self.verdicts.clear()
+            self.spin_until(lambda: name in self.verdicts)
+            if self.verdicts[name] == "ok":
+                return
+        raise AssertionError(self.verdicts)
+
     def is_approaching(self, arm):
         return any(job.depart < self.now < job.meet - 0.2 for job in self.states[arm].queue)
 
@@ -162,7 +178,8 @@ def test_the_line_outlives_its_allocator_and_a_driver(plant):
     plant.start(FIRST, SECOND, "allocator")
     plant.step()
     plant.run_until(lambda: all(s.status.value == "idle" for s in plant.states.values()))
-    plant.run(1.0)
+    plant.run_until_heard(FIRST)
+    plant.run_until_heard(SECOND)
 
     # The allocator dies with a pick in flight, and its successor finds that pick in the states.
     plant.drop("in flight", -0.4)
@@ -171,6 +188,7 @@ def test_the_line_outlives_its_allocator_and_a_driver(plant):
     plant.kill("allocator")
     plant.run(0.2)
     plant.start("allocator")
+    plant.run_until_heard(FIRST)
     plant.run_until(lambda: len(plant.reports) == 2)
 
     # A driver dies on the way to an object, which the arm downstream then gets.
@@ -181,6 +199,7 @@ def test_the_line_outlives_its_allocator_and_a_driver(plant):
 
     # It returns, and gets work again.
     plant.start(FIRST)
+    plant.run_until_heard(FIRST)
     plant.drop("last", -0.5)
     plant.run_until(lambda: len(plant.reports) == 4)
 

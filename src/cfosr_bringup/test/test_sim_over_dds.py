@@ -165,6 +165,26 @@ def test_ctrl_c_ends_cleanly_and_keeps_the_results_so_far(tmp_path):
         os.killpg(process.pid, 0)
 
 
+def test_a_run_stopped_at_once_leaves_the_earlier_results(tmp_path):
+    (tmp_path / "summary.json").write_text("earlier")
+    command = [*CFOSR, "sim", "--rate", "0.1", "--out", str(tmp_path)]
+    with subprocess.Popen(command, text=True, stderr=subprocess.PIPE) as process:
+        next(line for line in process.stderr if "assigning" in line)
+        process.terminate()
+        rest = process.communicate(timeout=PATIENCE)[1]
+    assert (process.returncode, "before there were any results" in rest) == (1, True)
+    assert (tmp_path / "summary.json").read_text() == "earlier"
+
+
+def test_a_parameter_file_that_ros_cannot_parse_gives_status_2(tmp_path):
+    (tmp_path / "bad.yaml").write_text("belt: {speed: 1}")
+    node = [sys.executable, "-m", "cfosr_allocator.ros.belt_node", "--ros-args", "--params-file"]
+    done = subprocess.run(
+        [*node, tmp_path / "bad.yaml"], capture_output=True, text=True, check=False
+    )
+    assert (done.returncode, "Traceback" in done.stderr) == (2, False)
+
+
 def test_a_viewer_gets_the_clock_the_metrics_and_the_markers(tmp_path, flow):
     from cfosr_allocator.ros import names
     from cfosr_sim.ros.simulator_node import CLOCK, MARKERS

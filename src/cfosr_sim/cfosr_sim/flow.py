@@ -29,14 +29,21 @@ class Recording:
 
     Attributes:
         topic: Where the objects were read from.
-        notes: What was lost, skipped or assumed, for people.
+        notes: What was lost or skipped, for people.
+        fit: Where the line that it was read for is not the recorded one, for people.
         picked: The ids that the plant's arms removed, or None if the bag does not tell.
 
     """
 
     topic: str
     notes: tuple[str, ...] = ()
+    fit: tuple[str, ...] = ()
     picked: frozenset[str] | None = None
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        """All that the user of a run should know."""
+        return self.notes + self.fit
 
 
 @dataclass(frozen=True)

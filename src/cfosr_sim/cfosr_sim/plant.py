@@ -44,6 +44,7 @@ class Plant:
             flow.belt_on(line), line.belt.speed, disturbances.belt, seed, cargo.span
         )
         first, last = (max(belt.time_at(travel), 0.0) for travel in cargo.span)
+        disturbances.check_times(first, last)
         self.arms = {
             arm.name: SimulatedArm(
                 line, arm, belt, cargo, trouble_of(arm.name, disturbances.arms, seed, (first, last))

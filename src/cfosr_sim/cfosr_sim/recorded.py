@@ -40,6 +40,6 @@ def recording_sections(result: Result) -> list[Section]:
         caption = "The plant's figures are those of the objects that its arms reported as removed."
         table = Table(("", "The plant", "This run"), rows, caption)
         sections.append(Section("Against what the plant did", [table]))
-    if result.recording and result.recording.notes:
-        sections.append(Section("Notes on the bag", [Bullets(result.recording.notes)]))
+    if result.recording and result.recording.remarks:
+        sections.append(Section("Notes on the bag", [Bullets(result.recording.remarks)]))
     return sections

@@ -96,6 +96,9 @@ def _about_line(line: Line) -> Iterator[str]:
         )
     if all(arm.type is not ArmType.SUNDRY for arm in line.arms):
         yield "No arm is of type sundry, so bags, wire and wood stay on the belt."
+    starts = [arm.zone[0] for arm in line.arms if arm.type is ArmType.SUNDRY]
+    if starts and line.alert.stop_before is not None and line.alert.stop_before < min(starts):
+        yield "alert.stop_before is upstream of every sundry arm, which then never gets its turn."
     if line.timing == "paper":
         yield (
             "Timing 'paper' gives short moves half the time that a real axis needs. "
@@ -138,11 +141,11 @@ def _about_objects(line: Line, objects: Sequence[ForeignObject], start: float) -
 def _about_pace(
     line: Line, arms: Sequence[Capability], objects: Sequence[ForeignObject], per_minute: float
 ) -> Iterator[str]:
-    classes = Counter(map(line.task_class, objects))
+    classes = Counter(line.task_class(item) for item in objects if any(line.capacities(item)))
     for what, count, arm_type in (
         ("large pieces of gangue", classes[TaskClass.LARGE_GANGUE], ArmType.GANGUE),
         ("sundries", classes[TaskClass.SUNDRY], ArmType.SUNDRY),
-        ("objects", len(objects), None),
+        ("objects", classes.total(), None),
     ):
         rate = per_minute * count / len(objects)
         pace = sum(able.picks_per_minute for able in arms if arm_type in (None, able.arm.type))

@@ -45,11 +45,11 @@ def read(path, topic="", line=LINE):
 
 
 def notes(flow):
-    return " | ".join(flow.recording.notes)
+    return " | ".join(flow.recording.remarks)
 
 
 def assert_whole(flow):
-    assert (flow.placed_on(LINE), flow.recording.notes) == (OBJECTS, ())
+    assert (flow.placed_on(LINE), flow.recording.remarks) == (OBJECTS, ())
 
 
 def storage_of(bag):
@@ -383,3 +383,28 @@ def test_a_bag_is_never_overwritten(tmp_path):
     with pytest.raises(InputError, match="exists already"):
         BagWriter(tmp_path / "bag", {})
     assert storage_of(tmp_path / "bag").read_bytes() == before
+
+
+def test_a_recording_that_is_never_closed_loses_only_its_last_seconds(tmp_path):
+    writer = BagWriter(tmp_path / "bag", {e.topic: e.message.__msgtype__ for e in RUN[:3]})
+    for topic, time, message in RUN:
+        writer.write(topic, time, bytes(STORE.serialize_cdr(message, message.__msgtype__)))
+    assert read(tmp_path / "bag").placed_on(LINE) == OBJECTS
+    writer.close()
+
+
+def test_a_bag_from_another_line_says_so_or_is_refused(tmp_path):
+    bag = write_bag(tmp_path / "bag", RUN)
+    assert "its arms were gangue_1, sundry_1" in notes(
+        read(bag, line=replace(LINE, arms=LINE.arms[:1]))
+    )
+    off = sum(item.y > 0.5 for item in OBJECTS)
+    with pytest.raises(InputError, match=f"{off} objects lie off the line's 0.5 m belt"):
+        read(bag, line=replace(LINE, belt=replace(LINE.belt, width=0.5)))
+
+
+def test_a_disturbance_on_another_clock_is_refused(tmp_path):
+    (tmp_path / "outage.yaml").write_text("arms: {outages: [{arm: gangue_1, start: 30, end: 80}]}")
+    flow = replace(FLOW, objects=tuple(replace(o, time=o.time + 1.8e9) for o in FLOW.objects))
+    with pytest.raises(InputError, match="the event at 30 s is outside the run"):
+        evaluate(LINE, flow, "fifo", disturbances=str(tmp_path / "outage.yaml"))

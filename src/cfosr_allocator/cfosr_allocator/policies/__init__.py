@@ -24,7 +24,7 @@ _CLASSES = {
 
 def make_policy(name: str, line: Line, seed: int = 0) -> Policy:
     """Make the policy that a name such as ``lookahead`` or ``spt,bf,fifo`` stands for."""
-    words = [word.strip().lower() for word in name.split(",")]
+    words = [word.strip().lower() for word in name.replace("，", ",").split(",")]
     try:
         if len(words) == 1 and words[0] in _CLASSES:
             return _load(_CLASSES[words[0]])(line, seed)

@@ -88,6 +88,7 @@ class AllocatorNode(LifecycleNode):
     def _set_active(self, *, active: bool) -> None:
         if self._bridge:
             self._bridge.active = active
+        self.get_logger().info("active" if active else "inactive: no new assignments")
 
     def _on_pause(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
         if self._bridge is None:

@@ -11,6 +11,8 @@ from rclpy.signals import SignalHandlerOptions
 
 from cfosr_allocator.errors import InputError
 
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
 
 def run_node(make: Callable[[], Node]) -> int:
     """Spin a node until a signal comes or it sets ``done``, and return the exit status.
@@ -19,11 +21,11 @@ def run_node(make: Callable[[], Node]) -> int:
     method, if it has one, finds its state whole and can still publish.
     """
     signals: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in _STOP_SIGNALS:
         signal.signal(number, lambda received, _: signals.append(received))
-    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     node = None
     try:
+        _init()
         node = make()
         executor = SingleThreadedExecutor()
         executor.add_node(node)
@@ -40,4 +42,13 @@ def run_node(make: Callable[[], Node]) -> int:
         return 2 if node is None else 1  # Only a start is refused; later, it is a failure
     finally:
         rclpy.try_shutdown()
+        for number in _STOP_SIGNALS:  # Python drops our handlers as it exits
+            signal.signal(number, signal.SIG_IGN)
     return 0
+
+
+def _init() -> None:
+    try:
+        rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:  # Such as a parameter file that ROS cannot parse
+        raise InputError(" ".join(str(error).split())) from None

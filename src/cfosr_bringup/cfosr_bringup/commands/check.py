@@ -51,6 +51,7 @@ def run(args: argparse.Namespace) -> int:
             _show(f"Line {name}", _describe_line(line, review(line)))
         for source in flows:
             flow, rows = _load(source, line, args.topic)
+            rows += [("Warning", note) for note in (flow.recording.fit if flow.recording else ())]
             _show(f"Flow {source}", rows)
             _show(f"Line {name}, with that flow", _describe_line(line, review(line, flow)))
     return 0
@@ -79,7 +80,7 @@ def _load(source: str, line: Line, topic: str) -> tuple[Flow, _Rows]:
         rows.append(("Rate", f"{counts.per_minute:.1f} a minute{busiest}"))
     rows += [("Note", remark.getMessage()) for remark in remarks]
     if recording := flow.recording:
-        rows.append(("Note", f"Read from {recording.topic}. A run uses the recorded belt's speed"))
+        rows.append(("Note", f"Read from {recording.topic}"))
         rows += [("Warning", note) for note in recording.notes]
     return flow, rows
 

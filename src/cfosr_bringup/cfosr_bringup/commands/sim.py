@@ -27,12 +27,20 @@ def run_nodes(nodes: list[graph.NodeSpec], out: str) -> int:
     environment = ros_environment() | private_network()
     domain = environment["ROS_DOMAIN_ID"]
     print(f"Starting the nodes on this machine alone, in ROS_DOMAIN_ID={domain}", file=sys.stderr)
+    summary = Path(out) / "summary.json"
+    before = _identity(summary)
     statuses = run_graph(nodes, environment)
-    if statuses["simulator"] == 0:
-        summary = json.loads((Path(out) / "summary.json").read_text(encoding="utf-8"))
-        print(describe(summary, out))
+    if written := _identity(summary) != before:
+        print(describe(json.loads(summary.read_text(encoding="utf-8")), out))
     for name, status in statuses.items():
         if status not in (0, -signal.SIGTERM):  # The latter: stopped while it was starting up
             print(f"cfosr: the {name} ended with status {status}", file=sys.stderr)
             return 2 if status == 2 else 1
-    return 0
+    if not written:
+        print("cfosr: stopped before there were any results", file=sys.stderr)
+    return 0 if written else 1
+
+
+def _identity(path: Path) -> tuple[int, int] | None:
+    """Return what changes when a file is replaced."""
+    return (path.stat().st_ino, path.stat().st_mtime_ns) if path.exists() else None

@@ -64,6 +64,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Search the layouts. If none meets the target, write the results and raise InputError."""
+    for source in (args.line, args.catalogue):
+        options.spare_input(source, args.out, ["line.yaml"])
     base, catalogue = read_line(args.line), read_settings(args.catalogue, Catalogue)
     if args.speeds or not catalogue.belts:
         catalogue = catalogue.at_speeds(args.speeds or [base.belt.speed])

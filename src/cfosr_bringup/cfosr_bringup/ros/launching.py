@@ -4,12 +4,11 @@ import argparse
 from collections.abc import Callable, Mapping, Sequence
 
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
-from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from cfosr_bringup.graph import NodeSpec
-from cfosr_bringup.options import Option
+from cfosr_bringup.options import Option, parse_arguments
 from launch import LaunchContext, LaunchDescription
 
 
@@ -25,8 +24,7 @@ def arguments(options: Sequence[Option]) -> list[DeclareLaunchArgument]:
 
 def values(options: Sequence[Option], context: LaunchContext) -> argparse.Namespace:
     """Return the checked values of those arguments."""
-    given = {o.name: o.value(LaunchConfiguration(o.name).perform(context)) for o in options}
-    return argparse.Namespace(**given)
+    return parse_arguments(options, context.launch_configurations)
 
 
 def typed(parameters: Mapping[str, object]) -> dict[str, ParameterValue]:

@@ -101,7 +101,9 @@ class Bag:
                     if storage := _open(path):
                         with contextlib.closing(storage):
                             yield storage
-                    for loss in storage.losses if storage else ["it is neither MCAP nor SQLite"]:
+                    for loss in (
+                        storage.losses if storage else ["it is empty, or neither MCAP nor SQLite"]
+                    ):
                         self._lose(f"{file.name}: {loss}")
             except OSError as error:  # noqa: PERF203
                 raise InputError(f"{file}: cannot be read: {error.strerror}") from None

@@ -23,18 +23,23 @@ _SAME_SPEED = 0.05  # A line this near the recorded speed is taken to be the rec
 _LEAP = 1.0  # [s] Between two belt states
 _FAR = 250.0  # [m] No camera reports an object this far from x = 0
 _REVISION = 0.5  # [m] A known id that moves further has been given to another object
+_STRAYS = 0.01  # Of the objects
 _AFTER_STAMP = 12  # [bytes] The CDR header and the stamp
 
 
 def read_bag(path: Path, line: Line, topics: Sequence[str] = ()) -> Flow:
     """Read a bag, or raise InputError. What was lost or skipped is in the flow's recording."""
     bag = Bag(path)
+    if bag.losses and not bag.topics:
+        raise _refusal(bag, "nothing in it can be read", bag.losses)
     try:
         reading = _Reading(line, select(bag.topics.values(), topics))
     except InputError as error:
         raise _refusal(bag, str(error), bag.losses) from None
     reading.take(bag)
     notes = [_printable(note) for note in bag.losses + reading.notes()]
+    if cause := reading.beside_the_belt():
+        raise _refusal(bag, cause, [])
     if not reading.objects:
         source = reading.selection.source.name
         raise _refusal(bag, f"{source} holds no usable object", notes)
@@ -71,6 +76,8 @@ class _Reading:
         self._suspect: BeltState | None = None
         self._last_reports: dict[str, tuple[str, float]] = {}
         self._reused = 0
+        self._arms: set[str] = set()
+        self._refused: dict[str, float] = {}
         self._ending: list[str] = []
         on_source = self._on_objects if selection.source.type == OBJECTS else self._on_detections
         roles = zip(selection, (on_source, self._on_belt, self._on_robots), strict=True)
@@ -105,6 +112,17 @@ class _Reading:
             ]
         )
 
+    def beside_the_belt(self) -> str:
+        """Say so if too many objects lie off the line's belt to be strays."""
+        width = self._line.belt.width
+        off = [y for y in self._refused.values() if width < y < math.inf]
+        if len(off) <= _STRAYS * len(self.objects) + 1:
+            return ""
+        return (
+            f"{len(off)} objects lie off the line's {width:g} m belt, up to y = {max(off):.3g} m;"
+            " a bag holds no line, so give the one that it was recorded on"
+        )
+
     def flow(self, notes: list[str]) -> Flow:
         speed = self._line.belt.speed
         if self._belt.latest is None:
@@ -114,15 +132,19 @@ class _Reading:
         else:
             timed_on = self._belt.motion(speed)
         played: BeltMotion | None = timed_on
+        fit = []
         if not (self.selection.belt and self._belt.latest):
             played = None
             notes.append(f"it has no belt state, so the belt is taken to run at {speed:g} m/s")
         elif abs((usual := self._belt.usual_speed()) - speed) > _SAME_SPEED * speed:
             played = None
-            notes.append(
+            fit.append(
                 f"its belt ran at {usual:.3g} m/s; the objects now come at their recorded times"
                 f" on the line's belt, at {speed:g} m/s"
             )
+        if self._arms and self._arms != {arm.name for arm in self._line.arms}:
+            arms = _printable(", ".join(sorted(self._arms)))
+            fit.append(f"its arms were {arms}; a bag holds no line, so this run has other arms")
         objects = tuple(
             FlowObject(
                 o.id, o.kind, timed_on.time_at(o.travel), o.y, o.yaw, o.mass, o.area, o.length
@@ -130,7 +152,9 @@ class _Reading:
             for o in self.objects.values()
         )
         picked = frozenset(self._removed) if self.selection.robots and not self._reused else None
-        return Flow(objects, played, Recording(self.selection.source.name, tuple(notes), picked))
+        return Flow(
+            objects, played, Recording(self.selection.source.name, tuple(notes), tuple(fit), picked)
+        )
 
     def _skip(self, topic: str, cause: str) -> None:
         self._skipped[topic] += 1
@@ -170,7 +194,9 @@ class _Reading:
             try:
                 self._on_object(entry, stamp)
             except InputError as error:  # noqa: PERF203
-                self._skip(self.selection.source.name, str(error))
+                if entry.id not in self._refused:  # It is repeated once a second
+                    self._skip(self.selection.source.name, str(error))
+                self._refused[entry.id] = entry.y
 
     def _on_object(self, entry: Any, stamp: float) -> None:
         travel, belt = entry.travel + self._belt.shift, self._belt.latest
@@ -203,6 +229,7 @@ class _Reading:
 
     def _on_robots(self, message: Any) -> None:
         for robot in message.robots:
+            self._arms.add(robot.name)
             self._removed.update(robot.removed)
 
 

@@ -1,14 +1,20 @@
 """Writes a standard rosbag2: MCAP, with the definitions embedded."""
 
 import contextlib
+import math
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import cast
 
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer, WriterError
+from rosbags.rosbag2.storage_mcap import McapWriter
 
 from cfosr_allocator import InputError
 from cfosr_sim.bags.paths import check_new
 from cfosr_sim.bags.types import our_types
+
+FLUSH_SECONDS = 5.0
+"""A recorder that is killed loses no more than this."""
 
 
 class BagWriter:
@@ -17,6 +23,7 @@ class BagWriter:
     def __init__(self, path: str | Path, topics: Mapping[str, str]) -> None:
         check_new(path)
         self._path = path
+        self._flushed_at = -math.inf
         store = our_types()
         with self._explained():
             self._writer = Writer(path, version=9, storage_plugin=StoragePlugin.MCAP)
@@ -31,6 +38,12 @@ class BagWriter:
         """Add a CDR message, as received at a time."""
         with self._explained():
             self._writer.write(self._connections[topic], round(time * 1e6) * 1000, payload)
+            if abs(time - self._flushed_at) >= FLUSH_SECONDS:
+                # Left alone, the library holds a megabyte: a minute of a quiet line.
+                storage = cast(McapWriter, self._writer.storage)
+                storage.close_chunk()
+                storage.bio.flush()
+                self._flushed_at = time
 
     def close(self) -> None:
         """Write the index and metadata.yaml."""

@@ -123,7 +123,19 @@ class Disturbances(Settings):
                 cause = f"the line has no arm '{outage.arm}'; {suggest(outage.arm, known)}"
                 raise InputError(f"{self.name}: arms.outages[{index}].arm: {cause}")
 
+    def check_times(self, first: float, last: float) -> None:
+        """Raise InputError if an event is so far outside a run that it must be on another clock."""
+        spans = [(change.time, change.time) for change in (self.belt.changes if self.belt else ())]
+        spans += [(outage.start, outage.end) for outage in (self.arms.outages if self.arms else ())]
+        for start, end in spans:
+            if end < first - _DAY or start > last + _DAY:
+                raise InputError(
+                    f"{self.name}: the event at {start:.0f} s is outside the run, which on the"
+                    f" flow's clock lasts from {first:.0f} s to {last:.0f} s"
+                )
 
+
+_DAY = 86_400.0  # [s]
 _CAMERA = CameraFaults(
     latency=0.1, noise=0.005, yaw_noise=0.03, size_noise=0.03, dropped=0.05, flipped=0.02, ghosts=1
 )

@@ -37,7 +37,10 @@ _OTHER_NAMES = {
     "mass": ("weight 质量 重量 質量",),
     "area": ("面积 面積",),
     "length": ("长度 長度",),
-    "yaw": ("yawangle 偏航角", "angle heading orientation rotation theta 角度 转角 姿态角 方向角"),
+    "yaw": (
+        "yawangle 偏航角 偏转角 偏转角度 旋转角 旋转角度",
+        "angle heading orientation rotation theta 角度 转角 姿态角 方向角",
+    ),
     "date": ("日期",),
 }
 _PUNCTUATION = re.compile(r"[\s_\-()\[\]【】/^,.:*#]+")

@@ -93,14 +93,16 @@ class SimulatorNode(Node):
         """Publish and write the results, whole or so far."""
         result = self.plant.result(self._settings.policy)
         self._publish_metrics(asdict(result.metrics))
+        # A run stopped before its first object must not replace an earlier run's results.
+        out = self._settings.out if result.complete or result.metrics.objects else ""
         try:
-            if self._settings.out:
-                write_result(result, self._settings.out)
+            if out:
+                write_result(result, out)
         finally:
             if self._recorder:
                 self._recorder.close()
         ending = "finished" if result.complete else "stopped early"
-        kept = f"; results are in {self._settings.out}" if self._settings.out else ""
+        kept = f"; results are in {out}" if out else ""
         self.get_logger().info(f"{ending}: score {result.metrics.score:.3f}{kept}")
 
     def _step(self) -> None:

@@ -131,7 +131,7 @@ def _chosen_line(sizing: Sizing) -> list[Block]:
     return [
         Table(["Arm", "Type", "Zone", "Payload"], arms),
         Table(["Flow", "Score ± SD", "Worst seed", "Assured", "Whole file", "Sundries"], loads),
-        "It is in line.yaml, beside this page. To see it at work:",
+        "It is in line.yaml, beside this page. To see it at work (add --flow for your own):",
         Code(f"cfosr evaluate --line line.yaml --policy {need.policy}"),
     ]
 
@@ -142,7 +142,8 @@ def _method(sizing: Sizing) -> Bullets:
         f"The catalogue allows {sizing.layouts:,} layouts. {len(sizing.screened):,} were "
         f"simulated under {need.policy} on one sample of the busiest flow, and the "
         f"{len(sizing.finalists)} that mattered most on {seeds} samples of each flow. A layout "
-        "that was passed over may do slightly better; a higher --effort tries more."
+        "that was passed over may do better, and much better if few were "
+        " simulated; a higher --effort tries more."
     )
     meaning = (
         "A layout's score is its mean on the flow where it does worst. Its assured score is what "
