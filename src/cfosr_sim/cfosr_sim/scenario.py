@@ -10,6 +10,8 @@ from cfosr_sim.generate import FlowSpec, generate_flow
 
 TOPIC_HELP = "a bag's topic of objects or detections, and after a comma its belt's, if in doubt"
 
+_BUSY_FLOW = 110.0  # [kg/s] The paper's heaviest, at which the choice of policy matters
+
 
 def load_flow(source: str | Path, line: Line, seed: int = 0, topic: str = "") -> Flow:
     """Read a flow file or a bag. Given no source, generate two synthetic minutes for this line."""
@@ -21,4 +23,4 @@ def load_flow(source: str | Path, line: Line, seed: int = 0, topic: str = "") ->
         raise InputError(f"topic: only a bag has topics, and {source or 'this flow'} is not one")
     if source:
         return read_flow(source, line)
-    return generate_flow(FlowSpec(duration=120.0, belt_width=line.belt.width), seed)
+    return generate_flow(FlowSpec(120.0, line.belt.width, _BUSY_FLOW), seed)
