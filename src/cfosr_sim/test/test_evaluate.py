@@ -102,6 +102,18 @@ def test_the_best_mix_scores_what_the_reference_says(priorities, score):
     assert max(scores) == pytest.approx(score, abs=1e-4)
 
 
+def test_the_planner_keeps_its_share_of_the_reference_bound():
+    shares = []
+    for row in csv.DictReader((CASES / "reference.csv").read_text().splitlines()):
+        line, flow = (
+            read_line(CASES / f"{row['case']}.yaml"),
+            read_flow(CASES / f"{row['case']}.csv"),
+        )
+        shares.append(evaluate(line, flow).metrics.score / float(row["bound"]))
+    assert 0.975 <= min(shares) <= max(shares) <= 1
+    assert sum(shares) / len(shares) >= 0.985
+
+
 def worked_example():
     idle = replace(ARM, name="idle", payload=1)
     bag = FlowObject("bag", Kind.BAG, 15.0, 0.4, area=0.04)
