@@ -28,7 +28,8 @@ def describe(summary: Mapping[str, Any], folder: str | Path) -> str:
         if fate is not Fate.PICKED and fate in s["fates"]
     ]
     if plant := s.get("plant"):
-        rows.append(("The plant", f"scored {plant['score']:.4f} and picked {plant['picked']}"))
+        scores = f"{plant['score']:.4f} against this run's {plant['run']['score']:.4f}"
+        rows.append(("The plant", f"scored {scores}, on the same {plant['objects']} objects"))
     rows.append(("Results", str(Path(folder) / "report.html")))
     title = f"{s['policy']} over {s['end_s'] - s['start_s']:,.0f} s of uptime{disturbed}{ending}"
     return "\n".join([title, *(f"  {label:<11}{text}" for label, text in rows)])

@@ -1,6 +1,7 @@
 """A flow: the foreign objects in a stretch of raw coal."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from cfosr_allocator import ForeignObject, Kind, Line
 from cfosr_sim.belt import BeltMotion
@@ -31,14 +32,15 @@ class Recording:
         topic: Where the objects were read from.
         notes: What was lost or skipped, for people.
         fit: Where the line that it was read for is not the recorded one, for people.
-        picked: The ids that the plant's arms removed, or None if the bag does not tell.
+        picked: Whether the plant's arms removed each object, or None if the bag does not tell. It
+            leaves out those that were still on the line when the recording ended.
 
     """
 
     topic: str
     notes: tuple[str, ...] = ()
     fit: tuple[str, ...] = ()
-    picked: frozenset[str] | None = None
+    picked: Mapping[str, bool] | None = field(default=None, hash=False)
 
     @property
     def remarks(self) -> tuple[str, ...]:

@@ -1,5 +1,6 @@
 """What the plant did with a recorded flow, to set beside a run of that flow."""
 
+from collections.abc import Callable
 from typing import Any
 
 from cfosr_sim.metrics import Tally
@@ -18,15 +19,21 @@ _FIGURES = {
 
 
 def plant_figures(result: Result) -> dict[str, Any] | None:
-    """Score the recorded picks over the run's objects, if the bag tells of them."""
-    if result.recording is None or result.recording.picked is None:
+    """Score the recorded picks, and under ``run`` the run's, on the objects that both saw out."""
+    recorded = (result.recording and result.recording.picked) or {}
+    objects = [o for o in result.objects if o.id in recorded and result.fates[o.id] != Fate.PENDING]
+
+    def figures(picked: Callable[[str], bool]) -> dict[str, Any]:
+        tally = Tally(result.line)
+        for item in objects:
+            tally.add(item, picked=picked(item.id))
+        metrics = tally.metrics(result.metrics.utilisation, uptime=0.0)
+        return {name: getattr(metrics, name) for name in _FIGURES}
+
+    if not objects:
         return None
-    tally = Tally(result.line)
-    for item in result.objects:
-        if result.fates[item.id] is not Fate.PENDING:
-            tally.add(item, picked=item.id in result.recording.picked)
-    metrics = tally.metrics(result.metrics.utilisation, uptime=0.0)
-    return {name: getattr(metrics, name) for name in _FIGURES}
+    run = figures(lambda key: result.fates[key] is Fate.PICKED)
+    return {"objects": len(objects), **figures(recorded.__getitem__), "run": run}
 
 
 def recording_sections(result: Result) -> list[Section]:
@@ -34,10 +41,10 @@ def recording_sections(result: Result) -> list[Section]:
     sections = []
     if plant := plant_figures(result):
         rows = [
-            (label, style.format(plant[name]), style.format(getattr(result.metrics, name)))
+            (label, style.format(plant[name]), style.format(plant["run"][name]))
             for name, (label, style) in _FIGURES.items()
         ]
-        caption = "The plant's figures are those of the objects that its arms reported as removed."
+        caption = f"Over the {plant['objects']:,} objects that passed the line in the recording."
         table = Table(("", "The plant", "This run"), rows, caption)
         sections.append(Section("Against what the plant did", [table]))
     if result.recording and result.recording.remarks:

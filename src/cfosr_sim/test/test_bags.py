@@ -98,6 +98,14 @@ def test_a_bag_gives_the_picks_of_its_run_and_what_the_plant_did(tmp_path):
     assert better["score"] > better["plant"]["score"] == recorded.metrics.score
 
 
+def test_the_plant_is_not_blamed_for_what_was_on_the_line_when_the_recording_ended(tmp_path):
+    flow = read(write_bag(tmp_path / "bag", RUN[: len(RUN) // 6 * 3 + 300]))
+    figures = summary(evaluate(LINE, flow, "fifo"))
+    plant = figures["plant"]
+    assert 0 < plant["objects"] < figures["objects"]
+    assert (plant["score"], plant["picked"]) == (plant["run"]["score"], plant["run"]["picked"])
+
+
 def split_bag(folder, parts=12):
     folder.mkdir()
     size = math.ceil(len(RUN) / parts)

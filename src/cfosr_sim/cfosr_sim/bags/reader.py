@@ -151,10 +151,17 @@ class _Reading:
             )
             for o in self.objects.values()
         )
-        picked = frozenset(self._removed) if self.selection.robots and not self._reused else None
         return Flow(
-            objects, played, Recording(self.selection.source.name, tuple(notes), tuple(fit), picked)
+            objects,
+            played,
+            Recording(self.selection.source.name, tuple(notes), tuple(fit), self._picked()),
         )
+
+    def _picked(self) -> dict[str, bool] | None:
+        if not self.selection.robots or self._reused:
+            return None
+        passed = self._belt.latest.travel - self._line.end if self._belt.latest else math.inf
+        return {key: key in self._removed for key, o in self.objects.items() if o.travel <= passed}
 
     def _skip(self, topic: str, cause: str) -> None:
         self._skipped[topic] += 1
