@@ -143,6 +143,18 @@ def test_the_repair_leaves_the_cache_of_the_installer_alone(tmp_path, wheels):
     assert cached.read_text() == broken
 
 
+def test_the_repair_follows_a_change_of_numpy(wheels):
+    installed = wheels.prefix / "share/std_msgs/cmake/export.cmake"
+    installed.parent.mkdir(parents=True)
+    installed.write_text(
+        '"${_IMPORT_PREFIX}/include;/a b/include/python3.12;/v/numpy/_core/include"'
+    )
+    wheels.repair(Path("/a b/include/python3.12"), Path("/v/numpy/core/include"))
+    assert installed.read_text().endswith(
+        '}/include;/a b/include/python3.12;/v/numpy/core/include"'
+    )
+
+
 def test_messages_are_built_again_only_when_they_change(source, wheels, builds):
     first = with_messages(source, wheels)
     (source / "msg" / "Belt.msg").touch()

@@ -16,8 +16,9 @@ from cfosr_bringup.environment.host import (
 )
 
 _RCLPY_PATTERNS = ("lib/python3.*/site-packages/rclpy", "local/lib/python3.*/dist-packages/rclpy")
-_BUILD_HOST_INCLUDES = re.compile(
-    r'(?P<numpy>/opt/python/[^;"]*/numpy/_?core/include)|/opt/python/[^;"]*/include/python[^;"]*'
+# The build host's, or ours from an earlier repair: NumPy's move between its versions.
+_HEADER_FOLDERS = re.compile(
+    r'(?<=[;"])/[^;"\n]*/((?P<numpy>numpy/_?core/include)|include/python3[^;"/\n]*)(?=[;"])'
 )
 
 
@@ -75,7 +76,7 @@ class Ros(NamedTuple):
             return
         for path in self.prefix.glob("share/*/cmake/*.cmake"):
             text = path.read_text(encoding="utf-8")
-            mended = _BUILD_HOST_INCLUDES.sub(
+            mended = _HEADER_FOLDERS.sub(
                 lambda match: str(numpy_headers if match["numpy"] else python_headers), text
             )
             if mended != text:
