@@ -43,7 +43,7 @@ class Plant:
         self.folder, self.line_file = folder, str(folder / "line.yaml")
         write_line(self.line, self.line_file)
         self.now, self.objects, self.children, self.heard_at = 1.0, [], {}, {}
-        self.verdicts = {}
+        self.verdicts, self.unanswered = {}, 0
         self.states, self.jobs, self.reports, self.grips = {}, {}, {}, []
 
         self.context = rclpy.Context()
@@ -116,7 +116,11 @@ class Plant:
         if round(self.now / STEP) % 10 == 0:
             items = [convert.object_to_msg(item) for item in self.objects]
             self.camera.publish(ForeignObjectArray(header=convert.header(self.now), objects=items))
-        self.spin_until(self.all_are_up_to_date)
+        # A new process may answer before it has found us, and it answers each step only once.
+        patience = time.monotonic() + 3
+        self.spin_until(lambda: self.all_are_up_to_date() or time.monotonic() > patience)
+        self.unanswered += not self.all_are_up_to_date()
+        assert self.unanswered < 30, (self.now, self.heard_at)
         for arm, mock in self.mocks.items():
             if mock.gantry.holding and (arm, mock.gantry.holding) not in self.grips:
                 self.grips.append((arm, mock.gantry.holding))
@@ -176,8 +180,7 @@ def plant(tmp_path):
 
 def test_the_line_outlives_its_allocator_and_a_driver(plant):
     plant.start(FIRST, SECOND, "allocator")
-    plant.step()
-    plant.run_until(lambda: all(s.status.value == "idle" for s in plant.states.values()))
+    plant.run_until(lambda: [s.status.value for s in plant.states.values()] == ["idle"] * 2)
     plant.run_until_heard(FIRST)
     plant.run_until_heard(SECOND)
 
