@@ -52,9 +52,6 @@ class TaskQueue:
         self._places: list[tuple[float, str]] = []
         self._table = np.empty((_OWN_ROWS + len(line.arms), 64))
 
-    def __len__(self) -> int:
-        return len(self._waiting)
-
     def see(self, item: ForeignObject) -> None:
         """Add an object, or replace the one with its id."""
         known = self.on_line.get(item.id)

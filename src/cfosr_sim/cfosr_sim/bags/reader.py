@@ -102,15 +102,15 @@ class _Reading:
                 raise InputError(f"{bag.path}: has more than the limit of {MAX_OBJECTS:,} objects")
 
     def notes(self) -> list[str]:
-        reuse = f"{self._reused} ids are used twice, so the plant's picks cannot be told apart"
-        return (
-            self._ending
-            + [reuse] * bool(self._reused)
-            + [
-                f"{topic}: skipped {count} entries, the first because {self._first_cause[topic]}"
-                for topic, count in self._skipped.items()
-            ]
-        )
+        notes = list(self._ending)
+        if self._reused:
+            notes.append(
+                f"{self._reused} ids are used twice, so the plant's picks cannot be told apart"
+            )
+        return notes + [
+            f"{topic}: skipped {count} entries, the first because {self._first_cause[topic]}"
+            for topic, count in self._skipped.items()
+        ]
 
     def beside_the_belt(self) -> str:
         """Say so if too many objects lie off the line's belt to be strays."""
