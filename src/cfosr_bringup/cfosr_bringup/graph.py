@@ -25,12 +25,18 @@ REPLAY_OPTIONS = (options.BAG, *_RUN_OPTIONS, options.out("replay"))
 
 
 class NodeSpec(NamedTuple):
-    """One process of the graph."""
+    """One process of the graph. Several of one executable each need an ``alias``."""
 
     package: str
     executable: str
     namespace: str
     parameters: dict[str, Any]
+    alias: str = ""
+
+    @property
+    def name(self) -> str:
+        """The node's name."""
+        return self.alias or self.executable
 
     @property
     def module(self) -> str:

@@ -45,7 +45,6 @@ class Process(NamedTuple):
     """A node of the line. ``params_file``, if not empty, overrides its parameters."""
 
     spec: NodeSpec
-    name: str
     params_file: str
     respawn: bool
 
@@ -54,33 +53,29 @@ def platform(args: argparse.Namespace) -> list[Process]:
     """Return the nodes for the values of PLATFORM_OPTIONS, or raise InputError."""
     line = _checked_line(args)
 
-    def process(package: str, executable: str, *, respawn: bool, **parameters: object) -> Process:
-        parameters["use_sim_time"] = args.use_sim_time
-        spec = NodeSpec(package, executable, args.namespace, parameters)
-        return Process(spec, executable, args.params_file, respawn)
+    def process(
+        package: str, executable: str, alias: str = "", *, respawn: bool = True, **given: object
+    ) -> Process:
+        parameters = given | {"use_sim_time": args.use_sim_time}
+        spec = NodeSpec(package, executable, args.namespace, parameters, alias)
+        return Process(spec, args.params_file, respawn)
 
     allocation = {"line": args.line, "policy": args.policy, "autostart": args.autostart}
     nodes = [
-        process("cfosr_allocator", "allocator", respawn=True, **allocation),
-        process("cfosr_allocator", "tracker", respawn=True, line=args.line),
-        process("cfosr_allocator", "belt", respawn=True, line=args.line),
+        process("cfosr_allocator", "allocator", **allocation),
+        process("cfosr_allocator", "tracker", line=args.line),
+        process("cfosr_allocator", "belt", line=args.line),
     ]
     for arm in line.arms:
         name = ros_name(line, arm)
         # A mock has a namespace of its own, so that it never moves a real arm that is switched on.
         hardware = f"mock/{name}" if args.mock_hardware else name
-        for executable in ("driver", "mock_gantry") if args.mock_hardware else ("driver",):
-            node = process(
-                "cfosr_arms",
-                executable,
-                respawn=True,
-                line=args.line,
-                arm=arm.name,
-                hardware=hardware,
-            )
-            nodes.append(node._replace(name=f"{name}_{executable}"))
+        given = {"line": args.line, "arm": arm.name, "hardware": hardware}
+        nodes.append(process("cfosr_arms", "driver", f"{name}_driver", **given))
+        if args.mock_hardware:
+            nodes.append(process("cfosr_arms", "mock_gantry", f"{name}_mock_gantry", **given))
     if args.params_file:
-        check_params_file(args.params_file, [node.name for node in nodes])
+        check_params_file(args.params_file, [node.spec.name for node in nodes])
     if args.mock_hardware:
         # The file says how the real hardware is connected, which the mocks are not.
         nodes[1:] = [node._replace(params_file="") for node in nodes[1:]]

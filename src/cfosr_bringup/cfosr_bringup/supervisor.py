@@ -22,7 +22,7 @@ def run_graph(nodes: Sequence[NodeSpec], environment: Mapping[str, str]) -> dict
         children: dict[str, subprocess.Popen[bytes]] = {}
         try:
             for node in nodes:
-                children[node.executable] = start_node(node, Path(folder), environment)
+                children[node.name] = start_node(node, Path(folder), environment)
             while not signals and all(child.poll() is None for child in children.values()):
                 time.sleep(0.02)
         finally:
@@ -36,11 +36,12 @@ def start_node(
     node: NodeSpec, folder: Path, environment: Mapping[str, str]
 ) -> subprocess.Popen[bytes]:
     """Start one node, with its parameter file in ``folder``."""
-    parameters = folder / f"{node.executable}.yaml"
+    parameters = folder / f"{node.name}.yaml"
     with parameters.open("w", encoding="utf-8") as file:
         yaml.dump({"/**": {"ros__parameters": node.parameters}}, file, _Quoting, allow_unicode=True)
     command = [sys.executable, "-m", node.module, "--ros-args", "--params-file", str(parameters)]
-    command += ["-r", f"__ns:={node.namespace}", "--disable-external-lib-logs"]
+    command += ["-r", f"__ns:={node.namespace}", "-r", f"__node:={node.name}"]
+    command += ["--disable-external-lib-logs"]
     terse = {"RCUTILS_CONSOLE_OUTPUT_FORMAT": "[{name}] {message}"}
     return subprocess.Popen(command, env={**terse, **environment}, preexec_fn=_bind_to_parent)  # noqa: PLW1509
 

@@ -26,7 +26,7 @@ def nodes(context: LaunchContext) -> list[Node]:
         Node(
             package=spec.package,
             executable=spec.executable,
-            name=name,
+            name=spec.name,
             namespace=spec.namespace,
             parameters=[typed(spec.parameters), *([params_file] if params_file else [])],
             output="screen",
@@ -34,7 +34,7 @@ def nodes(context: LaunchContext) -> list[Node]:
             respawn_delay=1.0,
             on_exit=stop_on_bad_input,
         )
-        for spec, name, params_file, respawn in platform(values(PLATFORM_OPTIONS, context))
+        for spec, params_file, respawn in platform(values(PLATFORM_OPTIONS, context))
     ]
 
 

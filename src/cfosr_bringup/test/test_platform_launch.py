@@ -24,7 +24,7 @@ PATIENCE = 300
 
 def graph(**given):
     values = {o.name: o.value(given.get(o.name, o.default)) for o in PLATFORM_OPTIONS}
-    return {process.name: process for process in platform(argparse.Namespace(**values))}
+    return {process.spec.name: process for process in platform(argparse.Namespace(**values))}
 
 
 @pytest.fixture
@@ -46,7 +46,7 @@ def test_a_mock_line_cannot_reach_the_real_arms(params_file):
     drivers = [node for node in nodes if node.spec.executable == "driver"]
     assert len(drivers) == 4
     assert all(d.spec.parameters["hardware"].startswith("mock/") for d in drivers)
-    assert {node.name for node in nodes if node.params_file} == {"allocator", "feeder"}
+    assert {node.spec.name for node in nodes if node.params_file} == {"allocator", "feeder"}
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """The allocator and a driver are killed and restarted mid-run, as processes over DDS.
 
 The test is the clock, the belt, the camera and the mock gantries. Its clock waits for every living
-process, so the load on the machine changes nothing.
+process, and all but stands while DDS discovery, which takes wall time, connects a new one.
 """
 
 import os
@@ -31,6 +31,7 @@ from cfosr_arms.ros.mock_gantry_node import MockGantryNode  # noqa: E402
 
 STEP = 0.04
 PATIENCE = 300
+PROBES = 60  # Each takes a step of the clock, and a second of wall time
 NAMESPACE = "/restarts"
 FIRST, SECOND = "gangue_1", "gangue_2"
 
@@ -43,7 +44,7 @@ class Plant:
         self.folder, self.line_file = folder, str(folder / "line.yaml")
         write_line(self.line, self.line_file)
         self.now, self.objects, self.children, self.heard_at = 1.0, [], {}, {}
-        self.verdicts, self.unanswered = {}, 0
+        self.statuses, self.unanswered = {}, 0
         self.states, self.jobs, self.reports, self.grips = {}, {}, {}, []
 
         self.context = rclpy.Context()
@@ -71,20 +72,33 @@ class Plant:
             self.node.create_subscription(topic.type, topic.name, callback, topic.qos)
 
     def start(self, *processes):
-        """Start processes, and hold the clock until they and the others have found each other."""
+        """Start processes, and return when messages flow on every link between all that live."""
         for name in processes:
             given = {"line": self.line_file, "use_sim_time": True}
-            spec = NodeSpec("cfosr_arms", "driver", NAMESPACE, given | {"arm": name})
+            spec = NodeSpec("cfosr_arms", "driver", NAMESPACE, given | {"arm": name}, name)
             if name == "allocator":
                 spec = NodeSpec("cfosr_allocator", name, NAMESPACE, given | {"policy": "fifo"})
-            (folder := self.folder / f"{name}_{self.now}").mkdir()
-            known = self.listeners()
-            self.children[name] = start_node(spec, folder, os.environ)
-            self.spin_until(lambda known=known: self.listeners() - known)
+            self.children[name] = start_node(spec, self.folder, os.environ)
+        before = self.received()
+        for _ in range(PROBES):
+            self.step()
+            after = self.received()
+            silent = [entry for entry in self.statuses.values() if entry.message == "silent"]
+            if not silent and all(after[topic] > count for topic, count in before.items()):
+                return
+        raise AssertionError((before, after, silent))
 
-    def listeners(self):
-        found = self.node.get_subscriptions_info_by_topic(self.belt.topic_name)
-        return {bytes(info.endpoint_gid) for info in found}
+    def received(self):
+        """Hold the clock until each process has said how many messages each of its inputs got."""
+        self.statuses.clear()
+        nodes = {f"{NAMESPACE}/{name}" for name in self.children}
+        self.spin_until(lambda: nodes <= {name.split(":")[0] for name in self.statuses})
+        return {
+            name: int(pair.value)
+            for name, entry in self.statuses.items()
+            for pair in entry.values
+            if pair.key == "received" and name.split(":")[0] in nodes
+        }
 
     def kill(self, name):
         child = self.children.pop(name)
@@ -113,9 +127,8 @@ class Plant:
         self.now = round(self.now + STEP, 6)
         speed = self.line.belt.speed
         self.belt.publish(convert.belt_to_msg(BeltState(self.now, speed * self.now, speed)))
-        if round(self.now / STEP) % 10 == 0:
-            items = [convert.object_to_msg(item) for item in self.objects]
-            self.camera.publish(ForeignObjectArray(header=convert.header(self.now), objects=items))
+        items = [convert.object_to_msg(item) for item in self.objects]
+        self.camera.publish(ForeignObjectArray(header=convert.header(self.now), objects=items))
         # A new process may answer before it has found us, and it answers each step only once.
         patience = time.monotonic() + 3
         self.spin_until(lambda: self.all_are_up_to_date() or time.monotonic() > patience)
@@ -150,18 +163,8 @@ class Plant:
         self.reports.update((report.assignment_id, report) for report in state.reports)
 
     def on_diagnostics(self, message):
-        self.verdicts.update((entry.name, entry.message) for entry in message.status)
-
-    def run_until_heard(self, arm):
-        """Wait until the allocator has found an arm too, which takes wall time."""
-        name = f"{NAMESPACE}/allocator: arm {arm}"
-        for _ in range(PATIENCE):
-            self.run(0.4)
-            self.verdicts.clear()
-            self.spin_until(lambda: name in self.verdicts)
-            if self.verdicts[name] == "ok":
-                return
-        raise AssertionError(self.verdicts)
+        if seconds_of(message.header.stamp) == self.now:
+            self.statuses.update((entry.name, entry) for entry in message.status)
 
     def is_approaching(self, arm):
         return any(job.depart < self.now < job.meet - 0.2 for job in self.states[arm].queue)
@@ -181,8 +184,6 @@ def plant(tmp_path):
 def test_the_line_outlives_its_allocator_and_a_driver(plant):
     plant.start(FIRST, SECOND, "allocator")
     plant.run_until(lambda: [s.status.value for s in plant.states.values()] == ["idle"] * 2)
-    plant.run_until_heard(FIRST)
-    plant.run_until_heard(SECOND)
 
     # The allocator dies with a pick in flight, and its successor finds that pick in the states.
     plant.drop("in flight", -0.4)
@@ -191,7 +192,6 @@ def test_the_line_outlives_its_allocator_and_a_driver(plant):
     plant.kill("allocator")
     plant.run(0.2)
     plant.start("allocator")
-    plant.run_until_heard(FIRST)
     plant.run_until(lambda: len(plant.reports) == 2)
 
     # A driver dies on the way to an object, which the arm downstream then gets.
@@ -202,7 +202,6 @@ def test_the_line_outlives_its_allocator_and_a_driver(plant):
 
     # It returns, and gets work again.
     plant.start(FIRST)
-    plant.run_until_heard(FIRST)
     plant.drop("last", -0.5)
     plant.run_until(lambda: len(plant.reports) == 4)
 
