@@ -9,6 +9,7 @@
 
   <exec_depend>cfosr_allocator</exec_depend>
   <exec_depend>cfosr_interfaces</exec_depend>
+  <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>geometry_msgs</exec_depend>
   <exec_depend>python3-defusedxml</exec_depend>
   <exec_depend>python3-jinja2</exec_depend>

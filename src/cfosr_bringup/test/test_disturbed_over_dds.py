@@ -4,7 +4,6 @@ import json
 import os
 import subprocess
 import sys
-import time
 
 import pytest
 
@@ -12,13 +11,13 @@ from cfosr_allocator import Kind
 from cfosr_bringup.cli import main
 from cfosr_bringup.graph import NodeSpec
 from cfosr_bringup.shipped import LINES
-from cfosr_bringup.supervisor import start_node
 from cfosr_sim import Flow, FlowObject, FlowSpec, generate_flow, write_flow
 
-rclpy = pytest.importorskip("rclpy")
+pytest.importorskip("rclpy")
 pytest.importorskip("cfosr_interfaces")
 
-from cfosr_allocator.ros import convert, names  # noqa: E402
+from cfosr_allocator.ros import convert, names
+from listener import listen
 
 FAULTS = """
 belt: {encoder_step: 0.001, changes: [{time: 14, speed: 0}, {time: 18, speed: 0.7}]}
@@ -65,7 +64,8 @@ def test_the_feeder_through_the_belt_node_and_the_tracker_gives_the_flow(tmp_pat
         NodeSpec("cfosr_allocator", "belt", namespace, line),
         NodeSpec("cfosr_allocator", "tracker", namespace, line),
     ]
-    found = objects_from(specs, tmp_path, count=9)
+    heard = listen(specs, tmp_path, [names.OBJECTS], until=lambda h: len(objects_in(h)) >= 9)
+    found = objects_in(heard)
 
     # One row of objects a second, on a belt at 0.6 m/s.
     places = [(item.kind, round(item.travel / 0.6)) for item in found]
@@ -74,29 +74,6 @@ def test_the_feeder_through_the_belt_node_and_the_tracker_gives_the_flow(tmp_pat
         assert (item.travel, item.y) == pytest.approx((0.6 * row, dict(kinds)[kind]), abs=0.015)
 
 
-def objects_from(specs, folder, count):
-    context, found = rclpy.Context(), {}
-    context.init()
-    listener = rclpy.create_node("listener", namespace=specs[0].namespace, context=context)
-    listener.create_subscription(
-        names.OBJECTS.type,
-        names.OBJECTS.name,
-        lambda news: found.update((o.id, convert.object_from_msg(o)) for o in news.objects),
-        names.OBJECTS.qos,
-    )
-    executor = rclpy.executors.SingleThreadedExecutor(context=context)
-    executor.add_node(listener)
-    children = [start_node(spec, folder, os.environ) for spec in specs]
-    try:
-        deadline = time.monotonic() + 180
-        while len(found) < count and time.monotonic() < deadline:
-            assert all(child.poll() is None for child in children)
-            executor.spin_once(timeout_sec=0.1)
-    finally:
-        for child in children:
-            child.terminate()
-        statuses = [child.wait(60) for child in children]
-        listener.destroy_node()
-        context.shutdown()
-    assert statuses == [0, 0, 0]
-    return list(found.values())
+def objects_in(heard):
+    latest = {item.id: item for message in heard["objects"] for item in message.objects}
+    return [convert.object_from_msg(item) for item in latest.values()]

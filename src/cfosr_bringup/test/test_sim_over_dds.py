@@ -7,7 +7,6 @@ import shutil
 import signal
 import subprocess
 import sys
-import time
 
 import pytest
 from mcap.reader import make_reader
@@ -17,14 +16,17 @@ from cfosr_allocator import InputError
 from cfosr_bringup.cli import main
 from cfosr_bringup.graph import NodeSpec
 from cfosr_bringup.shipped import LINES
-from cfosr_bringup.supervisor import start_node
 from cfosr_sim import FlowSpec, generate_flow, write_flow
 
 rclpy = pytest.importorskip("rclpy")
 pytest.importorskip("cfosr_interfaces")
 
+from cfosr_allocator.ros import names  # noqa: E402
+from cfosr_sim.ros.recording import Recorder  # noqa: E402
+from cfosr_sim.ros.simulator_node import CLOCK, MARKERS  # noqa: E402
+from listener import PATIENCE, listen  # noqa: E402
+
 CFOSR = [sys.executable, "-m", "cfosr_bringup"]
-PATIENCE = 300
 
 
 @pytest.fixture
@@ -95,18 +97,15 @@ def test_a_recorded_run_replays_to_the_same_picks(tmp_path, flow):
     assert main(["sim", "--record", str(bag), "--out", str(tmp_path)]) == 2
 
 
-def test_the_recorder_node_records_a_running_line(tmp_path, flow):
-    spec = NodeSpec("cfosr_sim", "recorder", "/heard", {"bag": str(tmp_path / "bag")})
-    recorder = start_node(spec, tmp_path, os.environ)
-    try:
-        children = [
-            start_node(spec, tmp_path, os.environ) for spec in line_of_nodes("/heard", flow)
-        ]
-        children[0].wait(PATIENCE)
-    finally:
-        for child in (recorder, *children):
-            child.terminate()
-            child.wait()
+def test_the_recorder_node_records_a_running_line(tmp_path):
+    def has_a_minute(heard):
+        entries = [entry for report in heard["/diagnostics"][-5:] for entry in report.status]
+        counts = [entry.values for entry in entries if entry.name == "/heard/recorder: recording"]
+        return counts and all(int(n.value) > 1200 for n in counts[-1] if n.key != "alerts")
+
+    recorder = NodeSpec("cfosr_sim", "recorder", "/heard", {"bag": str(tmp_path / "bag")})
+    nodes = [recorder, *line_of_nodes("/heard", tmp_path)]
+    listen(nodes, tmp_path, [names.DIAGNOSTICS], until=has_a_minute)
     summary = json.loads(
         (offline(tmp_path, "--flow", str(tmp_path / "bag")) / "summary.json").read_text()
     )
@@ -114,9 +113,6 @@ def test_the_recorder_node_records_a_running_line(tmp_path, flow):
 
 
 def test_a_full_disk_stops_the_recording_and_not_the_run(tmp_path, monkeypatch):
-    from cfosr_allocator.ros import names
-    from cfosr_sim.ros.recording import Recorder
-
     def refuse(*_):
         raise OSError(28, "No space left on device")
 
@@ -132,10 +128,13 @@ def test_a_full_disk_stops_the_recording_and_not_the_run(tmp_path, monkeypatch):
     context.shutdown()
 
 
-def line_of_nodes(namespace, flow):
+def line_of_nodes(namespace, folder):
+    """Return a line whose flow outlasts our patience, however late a listener finds it."""
+    write_flow(generate_flow(FlowSpec(duration=20 * PATIENCE, max_flow=60), 3), folder / "long.csv")
     common = {"line": str(LINES["plant"]), "policy": "spt"}
+    played = {"flow": str(folder / "long.csv"), "rate": 20}
     return (
-        NodeSpec("cfosr_sim", "simulator", namespace, common | {"flow": flow, "rate": 10}),
+        NodeSpec("cfosr_sim", "simulator", namespace, common | played),
         NodeSpec("cfosr_allocator", "allocator", namespace, common | {"lockstep": True}),
     )
 
@@ -185,35 +184,17 @@ def test_a_parameter_file_that_ros_cannot_parse_gives_status_2(tmp_path):
     assert (done.returncode, "Traceback" in done.stderr) == (2, False)
 
 
-def test_a_viewer_gets_the_clock_the_metrics_and_the_markers(tmp_path, flow):
-    from cfosr_allocator.ros import names
-    from cfosr_sim.ros.simulator_node import CLOCK, MARKERS
+def test_a_viewer_gets_the_clock_the_metrics_and_the_markers(tmp_path):
+    def has_all(heard):
+        groups = {marker.ns for scene in heard["markers"] for marker in scene.markers}
+        ticks = {tick.clock.sec for tick in heard["/clock"]}
+        picked = all(heard.values()) and heard["metrics"][-1].picked
+        return picked and len(ticks) > 1 and groups >= {"belt", "zones", "tools", "objects"}
 
-    context, heard = rclpy.Context(), {}
-    context.init()
-    viewer = rclpy.create_node("viewer", namespace="seen", context=context)
-    executor = rclpy.executors.SingleThreadedExecutor(context=context)
-    executor.add_node(viewer)
-    for topic in (CLOCK, MARKERS, names.METRICS, names.ENVIRONMENT_STATE):
-        keep = heard.setdefault(topic.name, []).append
-        viewer.create_subscription(topic.type, topic.name, keep, topic.qos)
-    children = [start_node(spec, tmp_path, os.environ) for spec in line_of_nodes("/seen", flow)]
-    try:
-        deadline = time.monotonic() + PATIENCE
-        while not (all(heard.values()) and heard["metrics"][-1].picked):
-            assert time.monotonic() < deadline
-            executor.spin_once(timeout_sec=0.1)
-    finally:
-        for child in children:
-            child.terminate()
-        statuses = [child.wait() for child in children]
-        viewer.destroy_node()
-        context.shutdown()
-    assert statuses == [0, 0]
+    topics = (CLOCK, MARKERS, names.METRICS, names.ENVIRONMENT_STATE)
+    heard = listen(line_of_nodes("/seen", tmp_path), tmp_path, topics, until=has_all)
     assert heard["/clock"][-1].clock.sec > heard["/clock"][0].clock.sec
     assert 0 < heard["metrics"][-1].score <= 1
-    groups = {marker.ns for scene in heard["markers"] for marker in scene.markers}
-    assert groups >= {"belt", "zones", "tools", "objects"}
 
 
 def ros2_launch(file, *words):
