@@ -134,3 +134,4 @@ def test_a_wrong_parameter_in_the_file_ends_the_launch(line_file, params_file):
     with ros2_launch(f"line:={line_file}", f"params_file:={params_file}", "policy:=spt") as launch:
         output = launch.rest()
     assert "parameter back_end: unknown 'move_it'; did you mean 'moveit'?" in output
+    assert (launch.process.returncode, "Traceback" in output) == (1, False)

@@ -221,6 +221,17 @@ def test_ros2_launch_names_a_wrong_argument():
     assert "did you mean 'spt'?" in done.stdout + done.stderr
 
 
+def test_ros2_launch_fails_when_a_node_does(tmp_path, flow, monkeypatch):
+    (tmp_path / "broken.py").write_text(
+        "from cfosr_allocator import Policy\nclass Broken(Policy):\n    decide = None\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    done = ros2_launch(
+        "sim.launch.py", f"flow:={flow}", "policy:=broken:Broken", f"out:={tmp_path}"
+    )
+    assert (done.returncode, "failed with status 1" in done.stdout) == (1, True)
+
+
 def test_ros2_launch_replays_and_records_a_bag(tmp_path):
     words = ("policy:=fifo", "rate:=max", f"out:={tmp_path / 'ros'}", f"record:={tmp_path / 'bag'}")
     assert ros2_launch("replay.launch.py", *words).returncode == 0

@@ -4,12 +4,16 @@ import argparse
 from collections.abc import Callable, Mapping, Sequence
 
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.events.process import ProcessExited
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
+from cfosr_allocator import InputError
 from cfosr_bringup.graph import NodeSpec
 from cfosr_bringup.options import Option, parse_arguments
 from launch import LaunchContext, LaunchDescription
+
+_BAD_INPUT = 2
 
 
 def arguments(options: Sequence[Option]) -> list[DeclareLaunchArgument]:
@@ -47,9 +51,22 @@ def until_one_ends(
                 namespace=spec.namespace,
                 parameters=[typed(spec.parameters)],
                 output="screen",
-                on_exit=Shutdown(reason=f"the {spec.executable} ended"),
+                on_exit=_end_with,
             )
             for spec in graph(values(options, context))
         ]
 
     return LaunchDescription([*arguments(options), OpaqueFunction(function=nodes)])
+
+
+def fail_on_bad_input(event: ProcessExited, _context: LaunchContext) -> None:
+    """End the launch when a node refuses its parameters, which no restart would mend."""
+    if event.returncode == _BAD_INPUT:
+        raise InputError(f"{event.process_name} refused its input; its own message is above")
+
+
+def _end_with(event: ProcessExited, context: LaunchContext) -> Shutdown:
+    """Shut the launch down. Only an exception makes `ros2 launch` exit with a failure."""
+    if event.returncode and not context.is_shutdown:
+        raise RuntimeError(f"{event.process_name} failed with status {event.returncode}")
+    return Shutdown(reason=f"{event.process_name} ended")
