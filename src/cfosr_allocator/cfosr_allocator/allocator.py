@@ -57,13 +57,12 @@ class Allocator:
         self.illegal_choices = 0
         self._fleet = Fleet(line)
         self._now = -math.inf
-        self._last_id = 0
         self._start_afresh()
 
     def _start_afresh(self, *, jumped: bool = False) -> None:
         """Forget the plant. Its sources repeat all that still holds."""
         self._tasks = TaskQueue(self.line)
-        self._ledger = Ledger(self.line, self._tasks)
+        self._ledger: Ledger = Ledger(self.line, self._tasks, self._ledger.last_id if jumped else 0)
         self._belt = BeltWatch(self.line)
         self._sundries = SundryWatch(self.line)
         self._decision = Decision()
@@ -192,14 +191,11 @@ class Allocator:
             ready = max(float(state.ready[arm]), self._free_times[arm])
             leave = max(depart, ready, state.departure + delay) if delay > 0 else depart
             put_off = leave > depart
-            # Ids count microseconds, so a restarted allocator cannot repeat one.
-            next_id = max(self._last_id, self._ledger.last_id, round(state.now * 1e6)) + 1
-            job = (
-                None if task in taken else schedule(state, Choice(arm, task, leave), ready, next_id)
-            )
+            choice, next_id = Choice(arm, task, leave), self._ledger.next_id(state.now)
+            job = None if task in taken else schedule(state, choice, ready, next_id)
             if job:
                 self._ledger.open(job)
-                self._last_id, self._free_times[arm] = job.id, job.free
+                self._free_times[arm] = job.free
                 taken.add(task)
             elif not put_off:
                 self.illegal_choices += 1

@@ -39,8 +39,8 @@ class Ledger:
     just as long as a working arm has an assignment for it.
     """
 
-    def __init__(self, line: Line, tasks: TaskQueue) -> None:
-        self.last_id = 0
+    def __init__(self, line: Line, tasks: TaskQueue, last_id: int) -> None:
+        self.last_id = last_id
         self._line = line
         self._tasks = tasks
         self._accounts = {arm.name: _Account(index, arm) for index, arm in enumerate(line.arms)}
@@ -64,6 +64,10 @@ class Ledger:
             self.last_id = max(self.last_id, job.id)
         if len(account.entries) > len(state.queue):
             self._close_ended(account, state)
+
+    def next_id(self, now: float) -> int:
+        """Return an unused id. Ids count microseconds, so a restarted allocator repeats none."""
+        return max(self.last_id, round(now * 1e6)) + 1
 
     def open(self, job: Assignment) -> None:
         """Enter a new assignment."""
