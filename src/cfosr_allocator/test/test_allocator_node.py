@@ -2,7 +2,7 @@
 
 import math
 import time
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import pytest
 
@@ -24,7 +24,7 @@ from cfosr_allocator.line import Timeouts  # noqa: E402
 from cfosr_allocator.objects import KIND_CODES  # noqa: E402
 from cfosr_allocator.policies.rules import RULES, RulePolicy  # noqa: E402
 from cfosr_allocator.ros import allocator_bridge, clocks, convert, names  # noqa: E402
-from cfosr_allocator.ros.allocator_node import AllocatorNode  # noqa: E402
+from cfosr_allocator.ros.allocator_node import AllocatorNode, Parameters  # noqa: E402
 from small_line import GANGUE_ARM, NOW, SPEED, line_of, thing  # noqa: E402
 
 LINE = line_of(GANGUE_ARM, timeouts=Timeouts(arm=60, belt=60))
@@ -152,6 +152,21 @@ def test_the_pause_service(bench):
     assert len(bench.step(NOW + 0.05)) == 1
 
 
+def test_an_allocator_can_start_paused(bench):
+    bench.start(start_paused=True)
+    assert bench.step(NOW, [convert.object_to_msg(ROCK)]) == []
+    bench.call(SetBool, "pause", data=False)
+    assert len(bench.step(NOW + 0.05)) == 1
+
+
+def test_a_pause_outlasts_reading_the_line_file_again(bench):
+    bench.start()
+    bench.call(SetBool, "pause", data=True)
+    assert all(map(bench.change, ("DEACTIVATE", "CLEANUP", "CONFIGURE", "ACTIVATE")))
+    assert bench.step(NOW, [convert.object_to_msg(ROCK)]) == []
+    assert bench.status("allocation")[0] == "paused on request"
+
+
 def test_a_manager_can_drive_the_lifecycle(bench):
     bench.start(autostart=False)
     assert bench.change("CONFIGURE")
@@ -215,7 +230,7 @@ def test_timers_and_travel_do_not_follow_a_system_clock_that_is_set(bench, monke
 
 def test_every_parameter_is_described_and_fixed(bench):
     bench.start()
-    described = bench.node.describe_parameters(["line", "policy", "seed", "lockstep", "autostart"])
+    described = bench.node.describe_parameters([field.name for field in fields(Parameters)])
     assert all(entry.description and entry.read_only for entry in described)
 
 

@@ -30,6 +30,7 @@ class Parameters(Settings):
     seed: int = parameter(0, "Seed of the equalisation draw", Range(0, 2**32 - 1))
     lockstep: bool = parameter(False, "Step when the simulator does, instead of on the clock")
     autostart: bool = parameter(True, "Configure and activate without a lifecycle manager")
+    start_paused: bool = parameter(False, "Assign nothing until resumed, after a restart too")
 
 
 class AllocatorNode(LifecycleNode):
@@ -40,6 +41,7 @@ class AllocatorNode(LifecycleNode):
         self._settings = declare(self, Parameters)
         self._bridge: AllocatorBridge | None = None
         self._refusal: InputError | None = None
+        self._paused = self._settings.start_paused
         self.create_service(SetBool, PAUSE_SERVICE, self._on_pause)
         publish_diagnostics(self, self._statuses)
         if self._settings.autostart:
@@ -63,6 +65,7 @@ class AllocatorNode(LifecycleNode):
             self.get_logger().warning("no real arm can keep the times of `timing: paper`")
         self._refusal = None
         self._bridge = AllocatorBridge(self, allocator, lockstep=settings.lockstep)
+        self._bridge.paused = self._paused
         return TransitionCallbackReturn.SUCCESS
 
     def on_activate(self, state: LifecycleState) -> TransitionCallbackReturn:
@@ -91,10 +94,9 @@ class AllocatorNode(LifecycleNode):
         self.get_logger().info("active" if active else "inactive: no new assignments")
 
     def _on_pause(self, request: SetBool.Request, response: SetBool.Response) -> SetBool.Response:
-        if self._bridge is None:
-            response.message = "not configured"
-            return response
-        self._bridge.paused = request.data
+        self._paused = request.data
+        if self._bridge:
+            self._bridge.paused = self._paused
         response.success, response.message = True, "paused" if request.data else "resumed"
         return response
 
