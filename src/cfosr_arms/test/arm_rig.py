@@ -1,7 +1,12 @@
-"""A driver node and its peers on real DDS, on a simulated clock that waits for all of them."""
+"""A driver node and its peers on real DDS, on a simulated clock that waits for all of them.
+
+Discovery takes wall time, so nothing is sent and no time passes until each topic's ends have found
+each other. The rig sets the nodes' clocks itself, for a message on /clock may be lost.
+"""
 
 import itertools
 import time
+from collections import Counter
 
 import rclpy
 from cfosr_interfaces.msg import ForeignObjectArray
@@ -33,7 +38,7 @@ class Rig:
         self._context = rclpy.Context()
         rclpy.init(args=[], context=self._context)
         self._executor = SingleThreadedExecutor(context=self._context)
-        self._nodes, self._driver = [], None
+        self._nodes, self._driver, self._matched = [], None, []
         self.node = self.add(lambda **options: rclpy.node.Node("rig", **options))
         self._assignments = names.ASSIGNMENTS.publisher(self.node)
         self._objects = names.OBJECTS.publisher(self.node)
@@ -69,7 +74,23 @@ class Rig:
             node.destroy_node()
         self._context.shutdown()
 
+    def until_matched(self):
+        """Wait, with the clock standing, until both ends of each topic know of each other."""
+        writers = [end for node in self._nodes for end in node.publishers]
+        readers = [end for node in self._nodes for end in node.subscriptions]
+        if writers + readers == self._matched:
+            return
+        writing, reading = (Counter(end.topic_name for end in ends) for ends in (writers, readers))
+        self.until(
+            lambda: (
+                all(end.get_subscription_count() >= reading[end.topic_name] for end in writers)
+                and all(end.get_publisher_count() >= writing[end.topic_name] for end in readers)
+            )
+        )
+        self._matched = writers + readers
+
     def tick(self, *, wait_for_plans=True):
+        self.until_matched()
         self.now = round(self.now + TICK, 6)
         for node in self._nodes:
             node.get_clock().set_ros_time_override(Time(nanoseconds=round(self.now * 1e9)))
@@ -89,6 +110,7 @@ class Rig:
             self.tick()
 
     def until_ready(self):
+        """A driver is ready only once it has found its services and actions too."""
         self.run_until(lambda: self.state and self.state.status is ArmStatus.IDLE)
 
     def until_reported(self, job):
@@ -97,22 +119,39 @@ class Rig:
 
     def assign(self, *jobs, withdrawn=()):
         items = [convert.object_to_msg(job.object) for job in jobs]
+        self.until_matched()
         self._objects.publish(ForeignObjectArray(header=convert.header(self.now), objects=items))
         self.send(convert.orders_to_msg(Orders(jobs, withdrawn), self.now, 0))
 
     def send(self, message):
+        self.until_matched()
         self._assignments.publish(message)
 
-    def diagnosis(self, ending):
-        """Return the next status whose name has this ending. They come once a wall second."""
-        self.diagnostics.clear()
-        deadline = time.monotonic() + PATIENCE
-        while True:
+    def until_diagnosed(self, ending, text="", **figures):
+        """Return the figures of a driver's status, once it has this text and these figures.
+
+        They come once a wall second, whatever the simulated clock does.
+        """
+
+        def found():
+            self.tick()
             for name, status in self.diagnostics.items():
-                if name.startswith(f"{self._namespace}/driver") and name.endswith(ending):
-                    return status
-            assert time.monotonic() < deadline
-            self._executor.spin_once(timeout_sec=0.05)
+                values = {pair.key: pair.value for pair in status.values}
+                ours = name.startswith(f"{self._namespace}/driver") and name.endswith(ending)
+                if ours and text in status.message and figures.items() <= values.items():
+                    return values
+            return None
+
+        self.diagnostics.clear()
+        return self.until(found)
+
+    def until(self, find):
+        """Run callbacks, without moving the clock, until something is found, and return it."""
+        deadline = time.monotonic() + PATIENCE
+        while not (found := find()):
+            assert time.monotonic() < deadline, (self.state, self.diagnostics)
+            self._executor.spin_once(timeout_sec=0.02)
+        return found
 
     def _settle(self, wait_for_plans=True):
         """Run every callback that is due. Within one process, DDS delivers as it publishes."""

@@ -1,8 +1,14 @@
-"""Fixtures for the tests of the driver node."""
+"""Fixtures for the tests of the driver and its node."""
 
 import pytest
 
+from arm_bench import Bench
 from arm_cases import GANTRY
+
+
+@pytest.fixture
+def bench():
+    return Bench()
 
 
 @pytest.fixture

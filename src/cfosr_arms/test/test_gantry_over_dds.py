@@ -54,8 +54,7 @@ def test_the_tool_is_within_5_mm_and_2_cm_a_second_throughout_each_grip(rig, moc
             assert np.linalg.norm(velocities[:3] - [job.belt_speed, 0, 0]) < 0.02
     assert (len(sent), mock.refusals.count) == (3, 0)
     assert rig.state.removed == ("rock1", "rock2", "rock3")
-    figures = {pair.key: pair.value for pair in rig.diagnosis("arm left").values}
-    assert (figures["picked"], figures["declined"]) == ("3", "0")
+    figures = rig.until_diagnosed("arm left", picked="3", declined="0")
     assert abs(float(figures["meet_late_max_s"])) < 0.002
 
 
@@ -88,8 +87,7 @@ def test_a_malformed_assignment_costs_no_other(rig, mock):
     rig.send(message)
     rig.run_until(lambda: rig.state.queue)
     assert [queued.id for queued in rig.state.queue] == [job.id]
-    counts = {pair.key: pair.value for pair in rig.diagnosis("/assignments").values}
-    assert counts["malformed"] == "2"
+    rig.until_diagnosed("/assignments", malformed="2")
 
 
 @pytest.mark.parametrize(
@@ -102,9 +100,9 @@ def test_a_malformed_assignment_costs_no_other(rig, mock):
 )
 def test_an_arm_that_is_not_connected_takes_no_work_and_says_why(rig, mock, parameters, cause):
     rig.start_driver(**parameters)
-    rig.run_to(2.0)
+    rig.run_to(2.0)  # By when a sound arm is ready
+    rig.until_diagnosed("arm left", cause)
     assert rig.state.status is ArmStatus.FAULT
-    assert cause in rig.diagnosis("arm left").message
 
 
 @pytest.mark.parametrize(
@@ -159,18 +157,18 @@ def move(start=2.0, seconds=1.0, distance=0.3, end_speed=0.0, joints=GANTRY_JOIN
 )
 def test_the_mock_gantry_enforces_the_rules(rig, mock, wrong, cause):
     publisher = rig.node.create_publisher(JointTrajectory, COMMANDS, 10)
-    rig.run_to(1.1)
+    rig.tick()
     publisher.publish(move(**wrong))
-    rig.run_until(lambda: mock.refusals.count)
+    rig.until(lambda: mock.refusals.count)
     assert cause in mock.refusals.last
     assert not mock.gantry.at(9.0).positions.any()
 
 
 def test_the_mock_gantry_drifts_to_the_first_point_while_it_waits(rig, mock):
     publisher = rig.node.create_publisher(JointTrajectory, COMMANDS, 10)
-    rig.run_to(1.1)
+    rig.tick()
     message = move()
     message.points[0].positions[0] = 0.2
     publisher.publish(message)
-    rig.run_until(lambda: mock.gantry.at(9.0).positions[0] > 0)
+    rig.until(lambda: mock.gantry.at(9.0).positions[0] > 0)
     assert 0.05 < mock.gantry.at(1.6).positions[0] < 0.15

@@ -20,6 +20,7 @@ PARAMETERS = {
     "back_end": "moveit",
     "joints": list(Scara.JOINTS),
     "tool_orientation": [1.0, 0.0, 0.0, 0.0],
+    "planning_time": 30.0,  # Of wall time, which a loaded machine must not run out of
 }
 
 
@@ -181,6 +182,5 @@ def test_an_arm_with_no_way_home_stays_out(rig):
     move_group = MoveGroupServer(rig, HOME + 0.2)
     move_group.codes["line"] = -10
     rig.start_driver(**PARAMETERS)
-    rig.run_to(2.0)
-    assert "START_STATE_IN_COLLISION" in rig.diagnosis("arm left").message
+    rig.until_diagnosed("arm left", "START_STATE_IN_COLLISION")
     assert (rig.state.status, move_group.requests) == (ArmStatus.FAULT, [])
