@@ -18,8 +18,9 @@ LINE = read_line(LINES["plant"])
 
 
 def _read(path: Path) -> tuple[int, float]:
-    flow, seconds = timed(read_bag, path, LINE)
-    return len(flow.objects), seconds
+    """Return the count of objects and the best of three times, since the short bag's is noisy."""
+    runs = [timed(read_bag, path, LINE) for _ in range(3)]
+    return len(runs[0][0].objects), min(seconds for _, seconds in runs)
 
 
 def main() -> None:

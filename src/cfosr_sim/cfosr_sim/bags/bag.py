@@ -1,6 +1,7 @@
 """A bag as one stream of messages, however it is split, stored and compressed."""
 
 import contextlib
+import errno
 import re
 import shutil
 import tempfile
@@ -15,10 +16,11 @@ from cfosr_allocator import InputError
 from cfosr_allocator.files.text import read_text
 from cfosr_sim.bags import mcap_storage, sqlite_storage
 from cfosr_sim.bags.paths import METADATA, STORAGE_NAME
-from cfosr_sim.bags.storage import BagTopic, Storage
+from cfosr_sim.bags.storage import MAX_RECORD_BYTES, BagTopic, Storage
 
 _ZSTD = b"\x28\xb5\x2f\xfd"
 _MAX_METADATA_BYTES = 16 * 2**20
+_TOLD = 3
 
 
 class Bag:
@@ -42,7 +44,7 @@ class Bag:
             for topic in storage.topics():
                 before = self.topics.get(topic.name, topic._replace(messages=0))
                 self.topics[topic.name] = before._replace(messages=before.messages + topic.messages)
-        self._announced = {name: topic.messages for name, topic in self.topics.items()}
+        self._announced = Counter({name: topic.messages for name, topic in self.topics.items()})
         if self.path.is_dir():
             self._read_metadata()
 
@@ -53,16 +55,10 @@ class Bag:
         for storage in self._storages():
             for topic, payload in storage.messages(topics):
                 counts[topic] += 1
-                if not payload.startswith(_ZSTD):  # CDR starts with a zero
-                    yield topic, payload
-                    continue
-                try:
-                    plain = unzip.decompressobj().decompress(payload)
-                except zstandard.ZstdError:
-                    plain = b""
-                yield topic, plain
+                packed = payload.startswith(_ZSTD)  # CDR starts with a zero
+                yield topic, _unpack(unzip, payload) if packed else payload
         for topic in topics:
-            if counts[topic] < (announced := self._announced.get(topic, 0)):
+            if counts[topic] < (announced := self._announced[topic]):
                 self._lose(
                     f"{topic}: {announced} messages are announced, and {counts[topic]} are there"
                 )
@@ -71,27 +67,38 @@ class Bag:
         if what not in self.losses:
             self.losses.append(what)
 
+    def _lose_some(self, losses: list[str]) -> None:
+        for what in losses[:_TOLD]:
+            self._lose(what)
+        if len(losses) > _TOLD:
+            self._lose(f"{losses[-1]}, the last of {len(losses)} such faults")
+
     def _read_metadata(self) -> None:
         path = self.path / METADATA
         if not path.exists():
-            self._lose(f"there is no {METADATA}, so the recorder was killed before it finished")
+            self._lose(f"there is no {METADATA}, as when the recorder is killed before it finishes")
             return
         try:
-            about = yaml.safe_load(read_text(path, _MAX_METADATA_BYTES))[
-                "rosbag2_bagfile_information"
-            ]
-            listed = [Path(name).name for name in about["relative_file_paths"]]
+            text = read_text(path, _MAX_METADATA_BYTES)
+            about = yaml.load(text, yaml.BaseLoader)["rosbag2_bagfile_information"]  # All is text
+            listed = [_part_name(Path(name)) for name in about["relative_file_paths"]]
             for entry in about["topics_with_message_count"]:
-                self._announced[entry["topic_metadata"]["name"]] = int(entry["message_count"])
+                topic = entry["topic_metadata"]["name"]
+                self._announced[topic] = max(self._announced[topic], int(entry["message_count"]))
         except (yaml.YAMLError, LookupError, TypeError, ValueError, RecursionError):
             self._lose(
                 f"{METADATA} cannot be read, so there is no telling whether the bag is whole"
             )
             return
-        present = {file.name.removesuffix(".zstd") for file in self._files}
-        for name in listed:
-            if name.removesuffix(".zstd") not in present:
-                self._lose(f"{name} is missing")
+        present = [_part_name(file) for file in self._files]
+        self._lose_some([f"{name} is missing" for name in listed if name not in present])
+        self._lose_some(
+            [
+                f"{name} is read, though {METADATA} omits it"
+                for name in present
+                if name not in listed
+            ]
+        )
 
     def _storages(self) -> Iterator[Storage]:
         """Open the storage files one at a time."""
@@ -101,12 +108,15 @@ class Bag:
                     if storage := _open(path):
                         with contextlib.closing(storage):
                             yield storage
-                    for loss in (
+                    losses = (
                         storage.losses if storage else ["it is empty, or neither MCAP nor SQLite"]
-                    ):
-                        self._lose(f"{file.name}: {loss}")
+                    )
+                    self._lose_some([f"{file.name}: {loss}" for loss in losses])
             except OSError as error:  # noqa: PERF203
-                raise InputError(f"{file}: cannot be read: {error.strerror}") from None
+                cause = error.strerror
+                if error.errno in (errno.ENOSPC, errno.EDQUOT):
+                    cause = f"{tempfile.gettempdir()} has no room to unpack it; set TMPDIR"
+                raise InputError(f"{file}: cannot be read: {cause}") from None
 
     @contextlib.contextmanager
     def _unpacked(self, file: Path) -> Iterator[Path]:
@@ -124,6 +134,19 @@ class Bag:
             yield path
 
 
+def _unpack(unzip: zstandard.ZstdDecompressor, payload: bytes) -> bytes:
+    """Return a message, or nothing if it is damaged or too large."""
+    plain = bytearray()
+    try:
+        for piece in unzip.read_to_iter(payload):
+            plain += piece
+            if len(plain) > MAX_RECORD_BYTES:
+                return b""
+    except zstandard.ZstdError:
+        return b""
+    return bytes(plain)
+
+
 def _storage_files(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
@@ -134,8 +157,14 @@ def _storage_files(path: Path) -> list[Path]:
     # A recorder killed while it compressed a file leaves the whole original beside the copy.
     files = [file for file in files if file.with_suffix("") not in files and file.name[0] != "."]
     if not files:
-        raise InputError(f"{path}: is a folder but no bag: it has no .mcap or .db3 file")
+        inside = sorted(path.glob(f"*/{METADATA}"))
+        hint = f"; name one bag, such as {inside[0].parent}" if inside else ""
+        raise InputError(f"{path}: is a folder but no bag: it has no .mcap or .db3 file{hint}")
     return sorted(files, key=lambda file: re.sub(r"\d+", lambda n: n[0].zfill(20), file.name))
+
+
+def _part_name(file: Path) -> str:
+    return file.name.removesuffix(".zstd")
 
 
 def _open(path: Path) -> Storage | None:

@@ -18,10 +18,9 @@ from mcap.records import Channel, Chunk, Schema
 from mcap.stream_reader import get_chunk_data_stream
 from mcap.summary import Summary
 
-from cfosr_sim.bags.storage import BagTopic
+from cfosr_sim.bags.storage import MAX_RECORD_BYTES, BagTopic
 
 MAGIC = b"\x89MCAP0\r\n"
-MAX_RECORD_BYTES = 128 * 2**20
 
 _RECORD = struct.Struct("<BQ")  # Opcode, length
 _MESSAGE = struct.Struct("<H20x")  # Channel; then sequence and two times, which we do not use

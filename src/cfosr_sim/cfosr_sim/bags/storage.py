@@ -3,6 +3,9 @@
 from collections.abc import Collection, Iterator
 from typing import NamedTuple, Protocol
 
+MAX_RECORD_BYTES = 128 * 2**20
+"""Of a message or a chunk, unpacked."""
+
 
 class BagTopic(NamedTuple):
     """A topic, its number of messages, and its type's definition if the bag embeds one."""

@@ -43,8 +43,8 @@ def select(topics: Collection[BagTopic], asked: Sequence[str] = ()) -> Selection
     if source is None:
         usable = ", ".join((OBJECTS, *DETECTIONS))
         raise InputError(f"has no message of a usable type ({usable}). {_listing(topics)}")
-    belt = _only(_of(named, BELT) or _nearest(_of(filled, BELT), source), "a belt")
-    robots = _of(named, ROBOT_STATES) or _nearest(_of(filled, ROBOT_STATES), source)
+    belt = _only(_of(named, BELT) or _nearest(filled, BELT, source), "a belt")
+    robots = _of(named, ROBOT_STATES) or _nearest(filled, ROBOT_STATES, source)
     # Arms name objects by the plant's own ids, which tracking the detections again would not give.
     comparable = source.type == OBJECTS and len(robots) == 1
     return Selection(source, belt, robots[0] if comparable else None)
@@ -65,16 +65,25 @@ def _only(topics: list[BagTopic], what: str) -> BagTopic | None:
     return topics[0] if topics else None
 
 
-def _nearest(topics: list[BagTopic], source: BagTopic) -> list[BagTopic]:
-    """Return the topics that share most of the source's namespace, and stray least from it."""
+def _nearest(topics: list[BagTopic], kind: str, source: BagTopic) -> list[BagTopic]:
+    """Return a type's topics that lie nearest to the source, and no nearer to another like it."""
+    rivals = _of(topics, source.type)
+    ours = [
+        topic
+        for topic in _of(topics, kind)
+        if _shared(topic, source) == max(_shared(topic, rival) for rival in rivals)
+    ]
+    closeness = {topic: (_shared(topic, source), -len(_namespace(topic))) for topic in ours}
+    return [topic for topic in ours if closeness[topic] == max(closeness.values())]
 
-    def closeness(topic: BagTopic) -> tuple[int, int]:
-        ours, theirs = (name.split("/")[:-1] for name in (topic.name, source.name))
-        pairs = zip(ours, theirs, strict=False)
-        return len(list(itertools.takewhile(lambda pair: pair[0] == pair[1], pairs))), -len(ours)
 
-    best = max(map(closeness, topics), default=None)
-    return [topic for topic in topics if closeness(topic) == best]
+def _namespace(topic: BagTopic) -> list[str]:
+    return _absolute(topic.name).split("/")[:-1]
+
+
+def _shared(one: BagTopic, other: BagTopic) -> int:
+    pairs = zip(_namespace(one), _namespace(other), strict=False)
+    return len(list(itertools.takewhile(lambda pair: pair[0] == pair[1], pairs)))
 
 
 def _listing(topics: Collection[BagTopic]) -> str:

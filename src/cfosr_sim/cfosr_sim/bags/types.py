@@ -1,7 +1,9 @@
 """Message definitions for `rosbags`, which encodes and decodes without ROS."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from rosbags.typesys import Stores, TypesysError, get_types_from_msg, get_typestore
 from rosbags.typesys.store import Typestore
@@ -20,7 +22,20 @@ def our_types() -> Typestore:
     return store
 
 
-def types_for(topic: BagTopic) -> Typestore:
+def decoder(topic: BagTopic) -> Callable[[bytes], Any]:
+    """Return a function that decodes a topic's payloads, or raises InputError."""
+    store = _types_for(topic)
+
+    def decode(payload: bytes) -> Any:
+        try:
+            return store.deserialize_cdr(payload, topic.type)
+        except Exception:  # noqa: BLE001 - damaged bytes fail in many ways
+            raise InputError("a message is damaged") from None
+
+    return decode
+
+
+def _types_for(topic: BagTopic) -> Typestore:
     """Return the types that decode a topic: as the bag defines them, or else as installed."""
     store = get_typestore(Stores.ROS2_JAZZY)
     package = topic.type.partition("/")[0]
