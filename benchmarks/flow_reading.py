@@ -5,14 +5,13 @@ Times are CPU time, and each is also given as a ratio to splitting the clean fil
 
 import csv
 import datetime as dt
-import resource
 import sys
 import tempfile
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import openpyxl
+from measure import isolated, timed
 
 from cfosr_sim import read_flow
 
@@ -32,7 +31,8 @@ def _write(path: Path, rows: Iterator[list[object]]) -> None:
         with path.open("w", encoding="utf-8", newline="") as file:
             csv.writer(file).writerows(rows)
         return
-    book = openpyxl.Workbook(write_only=True)
+    book = openpyxl.Workbook()  # Unlike a write-only one it declares its size, as Excel's do
+    book.remove(book.active)
     sheet = book.create_sheet()
     for row in rows:
         sheet.append(row)
@@ -44,10 +44,8 @@ def _split(path: Path) -> int:
         return sum(map(len, csv.reader(file)))
 
 
-def _seconds(read: Callable[[Path], object], path: Path) -> float:
-    start = time.process_time()
-    read(path)
-    return time.process_time() - start
+def _read(path: Path) -> float:
+    return timed(read_flow, path)[1]
 
 
 def main(count: int) -> None:
@@ -56,9 +54,8 @@ def main(count: int) -> None:
         for name in ("seconds.csv", "timestamps.csv", "seconds.xlsx"):
             path = Path(folder, name)
             _write(path, _rows(count, stamped=name.startswith("timestamps")))
-            seconds = _seconds(read_flow, path)
-            ratio = seconds / _seconds(_split, Path(folder, "seconds.csv"))
-            peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+            seconds, peak = isolated(_read, path)
+            ratio = seconds / timed(_split, Path(folder, "seconds.csv"))[1]
             print(f"{name:<15}{count:,} rows  {seconds:5.1f} s  {ratio:4.0f} x csv  {peak:.0f} MB")
 
 

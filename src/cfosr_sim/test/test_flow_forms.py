@@ -76,6 +76,15 @@ FORMS = {
     "note of two lines": lines(f"{HEADER},note", *(f'{row},"wet,\nheavy"' for row in ROWS)),
     "trailing separators": lines(HEADER, *(f"{row}," for row in ROWS)),
     "dashes for nothing": CLEAN.replace(",,,", ",-,N/A,"),
+    "matlab's nan for nothing": CLEAN.replace(",,,", ",NaN,NaN,"),
+    "a dash for no turn": CLEAN.replace("0.143,0", "0.143,-"),
+    "both languages": lines(
+        "编号 ID,时间 Time (s),y_m(横向位置),类别/Type,质量（千克）Mass,面积 area,length,yaw",
+        *ROWS,
+    ),
+    "a detector's names": lines(
+        "track_id,timestamp,y,class_name,mass,area,length,yaw,item", *(f"{row},a" for row in ROWS)
+    ),
     "usual kinds": with_column("kind", "Type", USUAL_KINDS.get),
     "ids as floats": with_column("id", "id", "{}.0".format),
     "no units": lines("id,time,y,kind,mass,area,length,yaw", *ROWS),
@@ -101,12 +110,19 @@ FORMS = {
     "time of day across midnight": stamped("2024-05-31 23:59", like("%H:%M:%S.%f")),
     "unix": with_column("time_s", "timestamp", lambda cell: Decimal(cell) + 1717142400),
     "unix ms": with_column("time_s", "stamp_ms", lambda s: (Decimal(s) + 1717142400) * 1000 // 1),
+    **{
+        f"unix times {scale}, with no unit": with_column(
+            "time_s", "timestamp", lambda s, n=scale: (Decimal(s) + 1717142400) * n // 1
+        )
+        for scale in (10**3, 10**6, 10**9)
+    },
 }
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_each_form_gives_the_clean_objects(form, tmp_path):
+def test_each_form_gives_the_clean_objects(form, tmp_path, caplog):
     assert read_flow(saved(tmp_path, FORMS[form]), LINE).objects == OBJECTS
+    assert not caplog.text
 
 
 def times_of(tmp_path, *cells, title="time", line=LINE):
@@ -142,6 +158,28 @@ def test_times_of_day_in_order_may_run_for_days(tmp_path):
 def test_a_date_column_gives_times_of_day_their_day(tmp_path):
     cells = ("2024-06-01,08:00:20", "2024-05-31,08:00:30")
     assert times_of(tmp_path, *cells, title="date,time") == [30, 86420]
+
+
+def test_a_date_may_be_saved_with_its_midnight(tmp_path):
+    assert times_of(tmp_path, "2024/5/31 0:00,08:00:30", title="date,time") == [30]
+
+
+@pytest.mark.parametrize(
+    ("title", "cells", "warning"),
+    [
+        ("date,time", ["2024-05-31,23:59:58.5", "2024-05-31,00:00:01"], "starts again"),
+        ("time", ["2024-05-31 12:59:58.5", "2024-05-31 01:00:01"], "starts again"),
+        ("time_s", [86398.5, 1], "starts again"),
+        ("time", [f"2024-05-31 {hour}:10:00.5" for hour in (0, 23, 0)], ""),  # Sorted by kind
+        ("time", ["08:00:10", "08:00:11"], "whole seconds"),
+        ("time_s,方位角(°)", ["10,35"], "every yaw is 0"),
+        ("time_s,gripper_rot", ["10,35"], "every yaw is 0"),
+        ("time_s,temperature (°C),grade", ["10,35,1"], ""),
+    ],
+)
+def test_what_may_have_been_meant_otherwise_gets_a_warning(title, cells, warning, tmp_path, caplog):
+    times_of(tmp_path, *cells, title=title)
+    assert [warning in message for message in caplog.messages] == [True] * bool(warning)
 
 
 def test_time_zones_are_honoured(tmp_path):

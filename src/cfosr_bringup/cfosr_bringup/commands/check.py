@@ -12,7 +12,7 @@ from pathlib import Path
 from cfosr_allocator import Kind, Line, read_line
 from cfosr_bringup import options
 from cfosr_bringup.shipped import DEFAULT_LINE, FLOWS, LINES, locate
-from cfosr_sim import Flow, read_flow
+from cfosr_sim import Flow, files
 from cfosr_sim.bags.paths import is_bag
 from cfosr_sim.files.flow_cells import PLAUSIBLE
 from cfosr_sim.review import Review, review, traffic
@@ -78,7 +78,7 @@ def _load(source: str, line: Line, topic: str) -> tuple[Flow, _Rows]:
     if counts.per_minute is not None:
         busiest = f", and {counts.busiest_minute} in the busiest" if counts.seconds >= 60 else ""
         rows.append(("Rate", f"{counts.per_minute:.1f} a minute{busiest}"))
-    rows += [("Note", remark.getMessage()) for remark in remarks]
+    rows += [("Note" if r.levelno <= logging.INFO else "Warning", r.getMessage()) for r in remarks]
     if recording := flow.recording:
         rows.append(("Note", f"Read from {recording.topic}"))
         rows += [("Warning", note) for note in recording.notes]
@@ -88,7 +88,7 @@ def _load(source: str, line: Line, topic: str) -> tuple[Flow, _Rows]:
 @contextlib.contextmanager
 def _remarks() -> Iterator[list[logging.LogRecord]]:
     """Collect what the reader of flow files logs."""
-    logger = logging.getLogger(read_flow.__module__)
+    logger = logging.getLogger(files.__name__)
     handler = logging.handlers.BufferingHandler(sys.maxsize)
     level = logger.level
     logger.setLevel(logging.INFO)

@@ -14,7 +14,7 @@ from cfosr_allocator.objects import FEATURE
 from cfosr_sim.files.flow_header import UNITS, Column, Table, usual_title
 from cfosr_sim.files.flow_rows import not_an_object
 from cfosr_sim.files.flow_times import Times
-from cfosr_sim.files.quantities import ARITHMETIC, Numbers, Unit
+from cfosr_sim.files.quantities import Numbers, Unit
 from cfosr_sim.files.sheets import Row
 from cfosr_sim.files.timestamps import is_timestamp
 
@@ -46,6 +46,7 @@ PLAUSIBLE = {
 }
 _SIZES = ("mass", "area", "length")
 _NOT_APPLICABLE = {"", "-", "--", "—", "/", "na", "n/a", "null", "none", "无"}
+_NO_SIZE = _NOT_APPLICABLE | {"nan"}  # As MATLAB writes it
 _WHOLE_WITH_POINT = re.compile(r"\d+\.0")
 
 
@@ -71,6 +72,8 @@ class Cells:
         self._kinds: dict[str, Kind] = {}
         self._id_rows: dict[str, int] = {}
         self._peaks: dict[str, tuple[float, int, str]] = {}
+        self._bare: dict[str, tuple[int, str]] = {}
+        self._in_other_units: dict[str, str] = {}
         self._yaw_in_whole_numbers = True
 
     def read(self, row: Row) -> tuple[str, Kind, float, float, float, float, float]:
@@ -93,6 +96,10 @@ class Cells:
                 "use one decimal mark throughout, and no thousands separators"
             )
             raise error(doubt.row, cause, doubt.column)
+        for field in sorted(self._bare.keys() & self._in_other_units):
+            row, text = self._bare[field]
+            cause = f"{quoted(text)} has no unit, beside {quoted(self._in_other_units[field])}"
+            raise error(row, f"{cause}; give it one", self._columns[field].title)
         for field, (peak, row, text) in self._peaks.items():
             column = self._columns[field]
             if column.unit and column.unit.size < 1 and peak < PLAUSIBLE[field].least_peak:
@@ -143,16 +150,15 @@ class Cells:
             self.times.add_timestamp(row.number, text, row.cells[date.position] if date else "")
         else:
             number, unit = self._number(text, column, row)
-            seconds = ARITHMETIC.multiply(Decimal(number), unit.size if unit else 1)
-            self.times.add_number(row.number, text, seconds)
+            self.times.add_number(row.number, text, Decimal(number), unit)
 
     def _yaw(self, text: str, column: Column, row: Row) -> float:
-        yaw = self._measure(text, column, row) if text else 0.0
+        yaw = 0.0 if folded(text) in _NOT_APPLICABLE else self._measure(text, column, row)
         self._yaw_in_whole_numbers &= yaw.is_integer()
         return yaw
 
     def _size(self, text: str, column: Column, row: Row) -> float:
-        if not text or (not text[0].isdigit() and folded(text) in _NOT_APPLICABLE):
+        if not text or (not text[0].isdigit() and folded(text) in _NO_SIZE):
             return 0.0
         return self._measure(text, column, row)
 
@@ -162,6 +168,11 @@ class Cells:
             raise InputError(
                 f"{quoted(text)} is not in the column's {column.unit.name}; convert it"
             )
+        if not column.unit:
+            if unit is None and float(value):
+                self._bare.setdefault(column.field, (row.number, text))
+            elif unit and unit.size != 1:
+                self._in_other_units.setdefault(column.field, text)
         return value, unit or column.unit
 
     def _measure(self, text: str, column: Column, row: Row) -> float:

@@ -1,11 +1,12 @@
-"""Flow files. How a file was understood is logged at INFO, which `cfosr check` shows."""
+"""Flow files. Doubts are logged as warnings, and how a file was understood at INFO."""
 
 import logging
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
 from cfosr_allocator import InputError, Line
-from cfosr_allocator.files.text import quoted
+from cfosr_allocator.files.text import folded, quoted
 from cfosr_sim.files.flow_cells import Cells, read_id
 from cfosr_sim.files.flow_header import Table, open_table, usual_title
 from cfosr_sim.files.flow_rows import aligned_rows
@@ -16,6 +17,7 @@ from cfosr_sim.flow import Flow, FlowObject
 COLUMNS = tuple(map(usual_title, ("id", "time", "y", "kind", "mass", "area", "length", "yaw")))
 
 _LEAD_WITHOUT_LINE = 10.0  # [s]
+_ANGLE = re.compile(r"yaw|angle|orient|rotat|角|朝向|旋转|(\b|_)(rot|rz|phi|deg|rad)(\b|_)|°(?!c)")
 
 _log = logging.getLogger(__name__)
 
@@ -45,8 +47,7 @@ def read_flow(path: str | Path, line: Line | None = None) -> Flow:
         name, kind, *measures = records[index]
         objects.append(FlowObject(name or str(rank), kind, times[index], *measures))
     _log_reading(table, cells, filled_untitled)
-    if cells.times.origin and all(time.is_integer() for time in times):
-        _log.info("All times are whole seconds. Excel's CSV drops fractions that cells do not show")
+    _warn_of_unread(table)
     return Flow(tuple(objects))
 
 
@@ -65,6 +66,17 @@ def _id_cell(name: str) -> str:
     if not name or name[-1].isspace() or not name.isprintable():
         raise InputError(f"the id {quoted(name)} is empty or has an invisible character")
     return name if read_id(name.strip()) == name else f"'{name}"
+
+
+def _warn_of_unread(table: Table) -> None:
+    """Name what may belong to the flow, since nothing else would show that it was left out."""
+    place = table.sheet.place
+    if table.other_sheets:
+        _log.warning("%s: this alone is read, not %s", place, " or ".join(table.other_sheets))
+    angle = next((title for title in table.header.cells if _ANGLE.search(folded(title))), None)
+    if angle and "yaw" not in table.columns:
+        advice = "if it is the gripper's turn, name it yaw_deg or yaw_rad"
+        _log.warning("%s: %s is ignored, and every yaw is 0; %s", place, quoted(angle), advice)
 
 
 def _log_reading(table: Table, cells: Cells, filled_untitled: Iterable[int]) -> None:

@@ -30,10 +30,13 @@ UNITS: Mapping[str, Mapping[str, Unit]] = {
 _TIMESTAMPS = "timestamp stamp datetime unixtime epoch 时间戳 日期时间"
 # Where a file has two names for a field, the field's own name wins, and then the earlier group.
 _OTHER_NAMES = {
-    "id": ("objectid uid 编号 编码", "no 序号"),
+    "id": ("objectid trackid uid 编号 编码", "no 序号"),
     "time": ("arrivaltime 时间 时刻 到达时间 检测时间 時間", _TIMESTAMPS, "t"),
     "y": ("yposition positiony ypos y坐标 坐标y y位置 横向位置 横向坐标",),
-    "kind": ("type class category 类别 种类 类型 异物类别 异物种类 异物类型 類別", "label"),
+    "kind": (
+        "type class category 类别 种类 类型 异物类别 异物种类 异物类型 類別",
+        "label objecttype objectclass classname",
+    ),
     "mass": ("weight 质量 重量 質量",),
     "area": ("面积 面積",),
     "length": ("长度 長度",),
@@ -44,6 +47,7 @@ _OTHER_NAMES = {
     "date": ("日期",),
 }
 _PUNCTUATION = re.compile(r"[\s_\-()\[\]【】/^,.:*#]+")
+_CHINESE = re.compile(r"[一-鿿]")
 
 
 class Column(NamedTuple):
@@ -74,6 +78,7 @@ class Table(NamedTuple):
     header: Row
     body: Iterator[Row]
     columns: Mapping[str, Column]
+    other_sheets: Sequence[str]
 
 
 def usual_title(field: str) -> str:
@@ -83,17 +88,19 @@ def usual_title(field: str) -> str:
 
 def open_table(path: Path) -> Table:
     """Find the table of objects in a file, or raise InputError."""
-    found = [(sheet, top) for sheet in open_sheets(path) if (top := _down_to_header(sheet))]
+    sheets = open_sheets(path)
+    found = [(sheet, top) for sheet in sheets if (top := _down_to_header(sheet))]
     if not found:
         cause = f"has no header in its first {MAX_TITLE_ROWS} rows"
         advice = f"a flow needs the columns {', '.join(map(usual_title, REQUIRED))}"
-        raise InputError(f"{path}: {cause}; {advice}")
+        raise InputError(f"{path}: {cause}; {advice}, as CSV or on a visible sheet of an .xlsx")
     whole = [sheet.form for sheet, top in found if _is_whole(top[-1]) and not sheet.separator]
     if len(whole) > 1:
         raise InputError(f"{path}: {' and '.join(whole[:2])} both hold a flow; hide or move one")
     sheet, top = max(found, key=lambda entry: _likeness(entry[1][-1]))
+    others = [s.form for s in sheets if not s.separator and s is not sheet and any(s.rows())]
     body = itertools.islice(sheet.rows(), len(top), None)
-    return Table(sheet, top[:-1], top[-1], body, _columns(sheet, top[-1]))
+    return Table(sheet, top[:-1], top[-1], body, _columns(sheet, top[-1]), others)
 
 
 def _down_to_header(sheet: Sheet) -> list[Row]:
@@ -116,7 +123,16 @@ def _letters(title: str) -> str:
 
 
 def _meaning(title: str) -> Column | None:
-    return _MEANINGS.get(_letters(title))
+    letters = _letters(title)
+    if letters in _MEANINGS:
+        return _MEANINGS[letters]
+    # A title in both languages, such as 质量 Mass (kg)
+    chinese = _MEANINGS.get("".join(_CHINESE.findall(letters)))
+    english = _MEANINGS.get(_CHINESE.sub("", letters))
+    if not (chinese and english and chinese.field == english.field):
+        return None
+    units = {chinese.unit, english.unit} - {None}
+    return english._replace(unit=english.unit or chinese.unit) if len(units) < 2 else None
 
 
 def _fields(row: Row) -> set[str]:
@@ -148,8 +164,8 @@ def _columns(sheet: Sheet, header: Row) -> dict[str, Column]:
             raise sheet.error(header.number, f"{cause}, or else rename it", quoted(title))
     for field in REQUIRED:
         if field not in columns:
-            cause = f"the header has no column {usual_title(field)}; add it"
-            raise sheet.error(header.number, cause)
+            cause = f"the header has no column {usual_title(field)}"
+            raise sheet.error(header.number, f"{cause}; add it, or rename the one that holds it")
     return columns
 
 
@@ -162,7 +178,8 @@ def _near_miss(title: str, columns: Mapping[str, Column]) -> str:
             continue
         units = list(dict.fromkeys(unit.name for unit in spellings.values()))
         if units and start and start.field == field and field not in columns:
-            return f"has no unit that is known; write {field}_ and one of {', '.join(units)}"
+            advice = f"write {field}, or {field}_ and one of {', '.join(units)}"
+            return f"has no unit that is known; {advice}"
         names = [field, *(f"{field}_{unit}" for unit in units)]
         name = max(names, key=lambda name: _similarity(letters, _letters(name)))
         if _similarity(letters, _letters(name)) >= 0.8:
@@ -171,4 +188,6 @@ def _near_miss(title: str, columns: Mapping[str, Column]) -> str:
 
 
 def _similarity(one: str, other: str) -> float:
-    return 1 if sorted(one) == sorted(other) else difflib.SequenceMatcher(None, one, other).ratio()
+    if one[:1] == other[:1] and sorted(one) == sorted(other):  # Letters swapped in a short word
+        return 1
+    return difflib.SequenceMatcher(None, one, other).ratio()

@@ -1,13 +1,15 @@
 """The time column of a flow file."""
 
 import itertools
+import logging
+import re
 from decimal import Decimal
 
 from cfosr_allocator import InputError
 from cfosr_allocator.files.text import quoted
 from cfosr_sim.files import timestamps
 from cfosr_sim.files.flow_header import Table
-from cfosr_sim.files.quantities import ARITHMETIC
+from cfosr_sim.files.quantities import ARITHMETIC, Unit
 from cfosr_sim.files.timestamps import DAY, HOUR, NANOSECONDS, Form
 
 MAX_TIME = 2**31 - 100_000
@@ -17,6 +19,21 @@ _UNIX_TIMES = (10**9, 10**10)
 _LONGEST_PAUSE = {Form.TIME_OF_DAY: 6 * HOUR}
 _LONGEST_DATED_PAUSE = 31 * DAY
 _LEAST_MEAN_SPACING = 0.01  # [s] Excel's dates are numbers of days, which look like this
+_EXCEL_DATES = (36_526, 73_051)  # The years 2000 to 2099
+_MOST_BARE_WHOLE = 10_000
+_SIX_DIGITS = re.compile(r"\d([.,]\d{1,5})?[eE]\+?\d+")  # How Excel shows a long number
+
+_log = logging.getLogger(__name__)
+
+
+def _is_unix(seconds: Decimal) -> bool:
+    return _UNIX_TIMES[0] <= seconds < _UNIX_TIMES[1]
+
+
+def _unix_seconds(number: Decimal) -> Decimal:
+    """Return a number with no unit as seconds. Its size tells Unix time in ms, us or ns."""
+    surplus = number.adjusted() - 9
+    return number.scaleb(-surplus, ARITHMETIC) if surplus in (3, 6, 9) else number
 
 
 class Times:
@@ -31,19 +48,25 @@ class Times:
         self._seconds: list[float] = []
         self._stamps: list[int] = []
 
-    def add_number(self, row: int, text: str, seconds: Decimal) -> None:
+    def add_number(self, row: int, text: str, number: Decimal, unit: Unit | None) -> None:
         """Take a time given as a number, or raise InputError."""
-        may_be_unix = self._column.is_timestamp or not self._column.unit
-        if may_be_unix and _UNIX_TIMES[0] <= seconds < _UNIX_TIMES[1]:
-            self._stamps.append(int(ARITHMETIC.multiply(seconds, NANOSECONDS)))
-            self._note(row, text, Form.UNIX)
-            return
+        seconds = ARITHMETIC.multiply(number, unit.size) if unit else _unix_seconds(number)
+        if _is_unix(seconds):
+            if seconds < MAX_TIME and _SIX_DIGITS.fullmatch(text):
+                raise InputError(
+                    f"{quoted(text)} has lost its last digits, as in Excel's CSV; "
+                    "go back to the original, or format the cells as numbers before you save"
+                )
+            if self._column.is_timestamp or not self._column.unit:
+                self._stamps.append(int(ARITHMETIC.multiply(seconds, NANOSECONDS)))
+                self._note(row, text, Form.UNIX)
+                return
         if seconds < 0:
             raise InputError(f"{quoted(text)} is before the flow's clock starts; shift all to 0 on")
         if seconds > MAX_TIME:
             raise InputError(
                 f"{quoted(text)} is beyond the {MAX_TIME:,} s that a ROS stamp has room for; "
-                "for Unix time, name the column timestamp_s, timestamp_ms or timestamp_ns"
+                "name a column of Unix times timestamp, and write dates as 2024-05-31 08:00:10"
             )
         self._seconds.append(float(seconds))
         self._note(row, text, Form.SECONDS)
@@ -57,13 +80,20 @@ class Times:
     def on_flow_clock(self, lead: float) -> list[float]:
         """Return all times in seconds. The first timestamp comes at least ``lead`` after 0."""
         if self.form is Form.SECONDS:
-            self._check_spacing()
+            self._check_unit()
+            self._warn_of_wrap([round(time * NANOSECONDS) for time in self._seconds])
             return self._seconds
         stamps = self._stamps
         if self.form is Form.TIME_OF_DAY:
             stamps = timestamps.across_midnight(stamps)
             self._check_order(stamps)
         self._check_pauses(stamps)
+        self._warn_of_wrap(stamps)
+        if len(stamps) > 1 and not any(stamp % NANOSECONDS for stamp in stamps):
+            cause = (
+                "all times are whole seconds; Excel's CSV drops fractions that cells do not show"
+            )
+            _log.warning("%s: %s", self._sheet.place, cause)
         origin = timestamps.origin_before(min(stamps), lead)
         if max(stamps) - origin > MAX_TIME * NANOSECONDS:
             raise self._error(
@@ -84,15 +114,32 @@ class Times:
     def _error(self, index: int, cause: str) -> InputError:
         return self._sheet.error(self.rows[index], cause, self._column.title)
 
-    def _check_spacing(self) -> None:
-        times = self._seconds
-        span = max(times) - min(times)
-        if not self._column.unit and 0 < span < _LEAST_MEAN_SPACING * (len(times) - 1):
+    def _check_unit(self) -> None:
+        """Refuse numbers that look less like seconds than like something else."""
+        times, bare = self._seconds, not self._column.unit
+        last, span = max(times), max(times) - min(times)
+        crowded = 0 < span < _LEAST_MEAN_SPACING * (len(times) - 1)
+        if crowded and (bare or _EXCEL_DATES[0] < last < _EXCEL_DATES[1]):
+            otherwise = ", or name the column time_s" if bare else ""
             raise self._error(
                 0,
                 f"'{times[0]}' and the rest lie within {span:.2g} s, like Excel's dates in days; "
-                "format the cells as yyyy-mm-dd hh:mm:ss.000, or name the column time_s",
+                f"format the cells as yyyy-mm-dd hh:mm:ss.000{otherwise}",
             )
+        if bare and last >= _MOST_BARE_WHOLE and all(time.is_integer() for time in times):
+            raise self._error(
+                times.index(last),
+                f"'{last:.0f}' may be seconds, milliseconds or a time of day; "
+                "name the column time_s or time_ms, or write times as 08:00:10",
+            )
+
+    def _warn_of_wrap(self, stamps: list[int]) -> None:
+        if index := timestamps.first_wrap(stamps):
+            cause = (
+                "the time starts again, and is taken to come before the rows above; "
+                "is it a 12-hour clock, or past midnight with the old date?"
+            )
+            _log.warning("%s", self._error(index, cause))
 
     def _check_order(self, stamps: list[int]) -> None:
         index = timestamps.first_out_of_order(stamps)

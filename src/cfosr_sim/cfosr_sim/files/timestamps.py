@@ -23,6 +23,7 @@ _STAMP = re.compile(
     r"\s*(?P<after>[ap]m)?\s*(?P<zone>z|utc|[+-]\d\d(?::?\d\d)?)?",
     re.ASCII,
 )
+_MIDNIGHT = re.compile(r"日?([ t]0?0:00(:00(\.0+)?)?)?$")  # After a date alone
 _LOOKS_LIKE_ONE = re.compile(r"\d[:：时年/／]|\d-\d+-|\d\.\d+\.\d{4}")
 
 
@@ -50,7 +51,7 @@ def read_timestamp(text: str, date: str = "") -> tuple[Form, int]:
             "2024-05-31 08:00:10.981 (in Excel, the cell format yyyy-mm-dd hh:mm:ss.000)"
         )
     hour = int(match["hour"])
-    date = match["date"] or folded(date).removesuffix(" 00:00:00").removesuffix("日")
+    date = match["date"] or _MIDNIGHT.sub("", folded(date))
     half = match["before"] or match["after"]
     if (half and hour > 12) or (date and hour > 23):
         raise InputError(f"{quoted(text)} has no such hour; use 00 to 23, without AM or PM")
@@ -101,6 +102,16 @@ def first_out_of_order(times: Sequence[int]) -> int | None:
     direction = 1 if times[-1] >= times[0] else -1
     steps = enumerate(itertools.pairwise(times), 1)
     return next((i for i, (a, b) in steps if (b - a) * direction <= -HOUR), None)
+
+
+def first_wrap(times: Sequence[int]) -> int | None:
+    """Return where times in order pass from hour 23 to 0, or 12 to 1, of one and the same day."""
+    for index, (before, after) in enumerate(itertools.pairwise(times), 1):
+        if before - after >= HOUR:
+            day = before // DAY * DAY
+            hours = (before - day) // HOUR, (after - day) // HOUR
+            return index if hours in ((23, 0), (12, 1)) and times[0] - after > HOUR else None
+    return None
 
 
 def origin_before(first: int, lead: float) -> int:
