@@ -23,8 +23,19 @@ def urdf_arguments(line: Line, arm: Arm) -> dict[str, str]:
 
 def joint_limits(arm: Arm) -> dict[str, dict[str, float]]:
     """Return the accelerations, which MoveIt needs to time a path and a URDF cannot hold."""
-    accels = (arm.max_accel, arm.max_accel, arm.max_accel, turn_accel(arm))
     return {
-        joint: {"has_acceleration_limits": True, "max_acceleration": float(accel)}
-        for joint, accel in zip(GANTRY_JOINTS, accels, strict=True)
+        joint: {"has_acceleration_limits": True, "max_acceleration": accel}
+        for joint, accel in _accelerations(arm).items()
     }
+
+
+def brakes(arm: Arm) -> dict[str, dict[str, float]]:
+    """Return the controller's constraints that let a cancelled goal end without a jolt."""
+    return {
+        joint: {"max_deceleration_on_cancel": accel} for joint, accel in _accelerations(arm).items()
+    }
+
+
+def _accelerations(arm: Arm) -> dict[str, float]:
+    accels = (arm.max_accel, arm.max_accel, arm.max_accel, turn_accel(arm))
+    return dict(zip(GANTRY_JOINTS, map(float, accels), strict=True))

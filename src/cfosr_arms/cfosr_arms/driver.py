@@ -97,6 +97,10 @@ class Driver:
                 self._queue.offer(job, now)
         self.step(now)
 
+    def go_home(self, now: float) -> str:
+        """Let an arm that is out of work move home. Return why it cannot now, or ""."""
+        return self.fault if self._recovery and not self._recovery.allow(now) else ""
+
     def step(self, now: float) -> None:
         """Do all that is due."""
         state = self._joints.fresh(max(now, self._now))
@@ -104,15 +108,15 @@ class Driver:
         failure = self._back_end.poll(now)
         absence = self._back_end.absence() or self._gripper.gripper.absence()
         if jumped:
-            self._halt(now, state and state._replace(time=now), "the clock jumped back")
+            self._halt(now, "the clock jumped back", state and state._replace(time=now))
         elif absence or state is None:
-            self._halt(now, state, absence or "no fresh joint state")
-        elif failure := failure or self._joints.deviation() or self._carry_on(now, state):
-            self._halt(now, state, failure)
-            # An arm that keeps failing is tried ever less often, and so costs ever fewer objects.
-            self._pause = min(2 * self._pause, _LONGEST_PAUSE)
-        elif self._queue.must_stop:
-            self._halt(now, state, self._queue.must_stop)
+            self._halt(now, absence or "no fresh joint state, or none on this clock")
+        elif failure := failure or self._joints.deviation():
+            self._fail(now, failure, state)
+        elif failure := self._carry_on(now, state):
+            self._fail(now, failure)
+        elif self._queue.must_stop:  # Nothing is wrong with the arm: the way back is still its work
+            self._halt(now, self._queue.must_stop, may_move=True)
 
     def state(self, now: float) -> ArmState:
         """Return the arm's account of itself."""
@@ -142,21 +146,29 @@ class Driver:
         self._queue.work(now, self._belt.at(now), state)
         return ""
 
-    def _halt(self, now: float, state: JointState | None, cause: str) -> None:
+    def _fail(self, now: float, cause: str, astray: JointState | None = None) -> None:
+        self._halt(now, cause, astray)
+        # An arm that keeps failing is tried ever less often, and so costs ever fewer objects.
+        self._pause = min(2 * self._pause, _LONGEST_PAUSE)
+
+    def _halt(
+        self, now: float, cause: str, astray: JointState | None = None, *, may_move: bool = False
+    ) -> None:
         belt = self._belt.at(now)
-        self._back_end.stop(now, state, belt.speed if belt else math.inf)
+        self._back_end.stop(now, astray, belt.speed if belt else math.inf)
         self._joints.expect(None, now)
         self._queue.clear(now, cause)
-        self._cause, self._recovery = cause, self._recover(now + self._pause)
+        pause = STANDSTILL_SECONDS if may_move else self._pause
+        self._cause, self._recovery = cause, self._recover(now + pause, may_move=may_move)
 
-    def _recover(self, not_before: float) -> Recovery:
+    def _recover(self, not_before: float, *, may_move: bool = False) -> Recovery:
         return Recovery(
             self._back_end,
             self._joints,
             self._gripper,
             not_before=not_before,
             release_seconds=self._arm.release_time + self._limits.gripper_timeout,
-            auto_home=self._limits.auto_home,
+            may_move=may_move or self._limits.auto_home,
         )
 
     def _pass_on(self, job: Assignment, report: PickReport) -> None:

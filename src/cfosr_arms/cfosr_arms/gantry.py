@@ -7,21 +7,27 @@ from cfosr_allocator import Arm, Assignment
 from cfosr_allocator.clock import rounded
 from cfosr_arms.axis import UnreachableError
 from cfosr_arms.hardware import HOMING_PACE, REACTION, Controller
-from cfosr_arms.tool_paths import PickPlan, retreat, whole_pick
+from cfosr_arms.tool_paths import PickPlan, braking, retreat, whole_pick
 from cfosr_arms.trajectory import Array, JointState, Trajectory
+
+_LATE_START = 0.02  # [s] A controller makes this up within a millimetre or two
+_SETTLING = 1.0  # [s] For this long after a trajectory, the arm may still be catching up
 
 
 class Gantry:
     """Joints x, y, z and yaw that run along the belt frame's axes and read ``home`` at home.
 
     A new trajectory replaces the controller's running one. Each therefore carries the rest of the
-    one before, so that a pick can be sent early and still depart as the last one ends.
+    one before, so that a pick can be sent early and still depart as the last one ends. That also
+    keeps the command smooth: a controller joins a start that lies ahead from the measured state.
     """
 
-    def __init__(self, arm: Arm, controller: Controller, home: Array) -> None:
+    def __init__(self, arm: Arm, controller: Controller, home: Array, lag: float) -> None:
+        self.notice = lag - _LATE_START
         self._arm = arm
         self._controller = controller
         self._home = home
+        self._lag = lag
         self._sent: Trajectory | None = None
         self._answered = True
 
@@ -56,27 +62,36 @@ class Gantry:
         )
         return future
 
-    def start(self, trajectory: Trajectory, now: float) -> bool:
+    def start(self, trajectory: Trajectory, now: float, plan: PickPlan | None = None) -> bool:  # noqa: ARG002
         """See BackEnd."""
-        if self._sent and self._sent.end > now:
+        if self._sent and self._sent.end > now - _SETTLING:
             trajectory = self._sent.since(now - REACTION).then(trajectory)
-        self._send(trajectory)
+        self._sent = trajectory
+        self._send(trajectory.starting(trajectory.start - self._lag))
         return True
 
     def abandon(self, plan: PickPlan, now: float, belt_speed: float) -> Trajectory:
         """See BackEnd."""
-        turn_back = rounded(max(now + REACTION, plan.depart))
+        turn_back = rounded(max(now + REACTION + self._lag, plan.depart))
         way = self._retreat(plan.trajectory.at(turn_back), belt_speed)
         self.start(way, now)
         return way
 
-    def stop(self, now: float, state: JointState | None, belt_speed: float) -> None:
+    def stop(self, now: float, astray: JointState | None, belt_speed: float) -> None:
         """See BackEnd. The tool is lifted too, or the belt's load would run into it."""
         if self._sent and self._sent.end > now:
-            way = self._retreat(state or self._sent.at(now), belt_speed, go_home=False)
-            # The last point lies ahead, for a controller refuses a trajectory that has ended.
-            self._send(way.then(Trajectory.resting(way.end + 1, way.positions[-1])))
+            soon = rounded(now + REACTION)
+            if astray:  # A start that lies ahead is joined from wherever the arm then is
+                state = braking(self._arm, astray).at(soon)
+                self._send(self._halting(state, belt_speed))
+            else:
+                self.start(self._halting(self._sent.at(soon + self._lag), belt_speed), now)
         self._sent = None
+
+    def _halting(self, state: JointState, belt_speed: float) -> Trajectory:
+        way = self._retreat(state, belt_speed, go_home=False)
+        # The last point lies well ahead, for a controller refuses a trajectory that has ended.
+        return way.then(Trajectory.resting(way.end + 1, way.positions[-1]))
 
     def _retreat(self, state: JointState, belt_speed: float, *, go_home: bool = True) -> Trajectory:
         from_home = state._replace(positions=state.positions - self._home)
@@ -86,5 +101,5 @@ class Gantry:
         return replace(path, positions=path.positions + self._home)
 
     def _send(self, trajectory: Trajectory) -> None:
-        self._sent, self._answered = trajectory, False
+        self._answered = False
         self._controller.send(trajectory)

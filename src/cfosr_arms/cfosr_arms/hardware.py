@@ -5,7 +5,7 @@ from typing import Protocol
 
 from cfosr_allocator import Assignment
 from cfosr_arms.tool_paths import PickPlan
-from cfosr_arms.trajectory import JointState, Trajectory
+from cfosr_arms.trajectory import Array, JointState, Trajectory
 
 REACTION = 0.05
 """The seconds allowed for a new trajectory to reach the controller."""
@@ -13,8 +13,12 @@ REACTION = 0.05
 HOMING_PACE = 0.25
 """The share of its limits at which an arm goes home after a fault."""
 
-AT_HOME = 0.005
-"""[m or rad] How close each joint must be. MoveIt refuses a start that is 0.01 off."""
+_SAME_PLACE = 0.005  # [m or rad] Above an encoder's noise; MoveIt refuses a start that is 0.01 off
+
+
+def is_at(positions: Array, place: Array) -> bool:
+    """Say whether measured joints are at a place."""
+    return bool(abs(positions - place).max() <= _SAME_PLACE)
 
 
 class Gripper(Protocol):
@@ -44,7 +48,13 @@ class Controller(Protocol):
 
 
 class BackEnd(Protocol):
-    """A way to move an arm. A plan that cannot be made ends in UnreachableError."""
+    """A way to move an arm. A plan that cannot be made ends in UnreachableError.
+
+    All times are the arm's own. A back end commands each motion earlier by the drives' lag.
+    """
+
+    notice: float
+    """The seconds before its start by which ``start`` must have a trajectory; may be negative."""
 
     def absence(self) -> str:
         """Return what is not connected, or ""."""
@@ -58,8 +68,11 @@ class BackEnd(Protocol):
     def plan_homing(self, state: JointState) -> Future[Trajectory]:
         """Plan a slow way home from a standstill. The caller sets its start time."""
 
-    def start(self, trajectory: Trajectory, now: float) -> bool:
-        """Have a trajectory follow the present one. Return False if it cannot be taken yet."""
+    def start(self, trajectory: Trajectory, now: float, plan: PickPlan | None = None) -> bool:
+        """Have a trajectory follow the present one. Return False if it cannot be taken yet.
+
+        ``plan`` is the pick that the trajectory performs, if any.
+        """
 
     def abandon(self, plan: PickPlan, now: float, belt_speed: float) -> Trajectory | None:
         """Give up a started pick and all that follows it.
@@ -67,5 +80,5 @@ class BackEnd(Protocol):
         Return the way home that the arm takes instead, or None if it has to be stopped.
         """
 
-    def stop(self, now: float, state: JointState | None, belt_speed: float) -> None:
-        """Bring the arm to a standstill. ``state`` is the measured one, if that is fresh."""
+    def stop(self, now: float, astray: JointState | None, belt_speed: float) -> None:
+        """Bring the arm to a standstill. ``astray`` is its state, if it has left its trajectory."""

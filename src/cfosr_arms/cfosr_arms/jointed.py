@@ -14,7 +14,7 @@ import numpy as np
 
 from cfosr_allocator import Arm, Assignment
 from cfosr_arms.axis import UnreachableError
-from cfosr_arms.hardware import AT_HOME, HOMING_PACE, Controller
+from cfosr_arms.hardware import HOMING_PACE, REACTION, Controller, is_at
 from cfosr_arms.tool_paths import PickPlan, contact_only
 from cfosr_arms.trajectory import Array, JointState, Trajectory
 
@@ -33,7 +33,7 @@ class Planner(Protocol):
         """Return a timed, collision-free path, at a share of the joints' limits."""
 
     def lift(self, start: Array, height: float, pace: float) -> Trajectory:
-        """Return a timed path that takes the tool straight up, as far as it can go."""
+        """Return a timed path that draws the tool straight back, as far as it can go."""
 
 
 class StoppableController(Controller, Protocol):
@@ -52,16 +52,22 @@ class JointedArm:
         planner: Planner,
         controller: StoppableController,
         worker: Executor,
+        *,
         max_joint_speed: float,
+        lag: float,
     ) -> None:
+        # A move_group passes a trajectory on only after it has heard another joint state.
+        self.notice = lag + REACTION
         self._arm = arm
         self._planner = planner
         self._controller = controller
         self._worker = worker
         self._max_joint_speed = max_joint_speed
+        self._lag = lag
         self._home: Array | None = None
         self._running: Trajectory | None = None
-        self._stopping = False
+        self._plan: PickPlan | None = None
+        self._stop_at = math.inf
 
     def absence(self) -> str:
         """See BackEnd."""
@@ -76,11 +82,11 @@ class JointedArm:
             self._controller.stop()
             answer = "the trajectory was never answered"
         if answer is None:
-            if self._stopping:  # A stop that overtakes its trajectory is lost, so it is repeated
+            if now >= self._stop_at:  # Repeated, for a stop that overtakes its trajectory is lost
                 self._controller.stop()
             return ""
         self._running = None
-        return "" if self._stopping else answer
+        return answer if self._stop_at == math.inf else ""
 
     def plan_pick(self, job: Assignment) -> Future[PickPlan]:
         """See BackEnd."""
@@ -90,27 +96,25 @@ class JointedArm:
         """See BackEnd."""
         return self._worker.submit(self._homing, state.positions)
 
-    def start(self, trajectory: Trajectory, now: float) -> bool:  # noqa: ARG002
+    def start(self, trajectory: Trajectory, now: float, plan: PickPlan | None = None) -> bool:  # noqa: ARG002
         """See BackEnd."""
         if self._running:
             return False
-        self._running, self._stopping = trajectory, False
-        self._controller.send(trajectory)
+        self._running, self._plan, self._stop_at = trajectory, plan, math.inf
+        self._controller.send(trajectory.starting(trajectory.start - self._lag))
         return True
 
     def abandon(self, plan: PickPlan, now: float, belt_speed: float) -> Trajectory | None:
-        """See BackEnd.
-
-        Stopping leaves the tool where it is. Down on a belt that still runs, it is safer to let it
-        finish with the gripper open.
-        """
-        riding = now >= plan.meet and belt_speed > plan.belt_speed / 2
-        return plan.trajectory if riding else None
-
-    def stop(self, now: float, state: JointState | None, belt_speed: float) -> None:  # noqa: ARG002
         """See BackEnd."""
-        self._stopping = True
-        if self._running:
+        return plan.trajectory if _rides(plan, now, belt_speed) else None
+
+    def stop(self, now: float, astray: JointState | None, belt_speed: float) -> None:
+        """See BackEnd."""
+        plan = self._plan
+        if plan and not astray and _rides(plan, now, belt_speed):
+            self._stop_at = min(self._stop_at, plan.up)
+        elif self._running:
+            self._stop_at = -math.inf
             self._controller.stop()
 
     def _pick(self, job: Assignment) -> PickPlan:
@@ -130,12 +134,13 @@ class JointedArm:
         return replace(plan, trajectory=whole)
 
     def _homing(self, positions: Array) -> Trajectory:
-        if self._home is None:
-            self._home = self._planner.solve(np.zeros(4), positions)
-        if np.abs(positions - self._home).max() <= AT_HOME:
-            return Trajectory.resting(0.0, self._home)
+        # Home is a pose, which several postures may reach. The one that the arm first takes stays.
+        home = self._planner.solve(np.zeros(4), positions) if self._home is None else self._home
+        if is_at(positions, home):
+            self._home = home
+            return Trajectory.resting(0.0, home)
         up = self._planner.lift(positions, self._arm.lift, HOMING_PACE)
-        return up.then(self._path(up.positions[-1], self._home, HOMING_PACE).starting(up.end))
+        return up.then(self._path(up.positions[-1], home, HOMING_PACE).starting(up.end))
 
     def _path(self, start: Array, goal: Array, pace: float) -> Trajectory:
         if np.allclose(start, goal, rtol=0, atol=1e-4):
@@ -166,3 +171,8 @@ class JointedArm:
                 f"{self._max_joint_speed:g}: the arm is near a singularity or changes its posture"
             )
         return Trajectory(path.start, times, positions, velocities)
+
+
+def _rides(plan: PickPlan, now: float, belt_speed: float) -> bool:
+    """Say whether the tool is down on a running belt, where a stop would leave it in the flow."""
+    return plan.meet <= now < plan.up and belt_speed > plan.belt_speed / 2

@@ -35,9 +35,7 @@ class Pick:
             return
         probes = (min(plan.depart + _UNDER_WAY, plan.meet), plan.meet, plan.home - _UNDER_WAY)
         if state.time >= probes[len(self._lags)]:
-            planned = plan.trajectory.positions_at(state.time - _LAGS)
-            distances = np.linalg.norm(planned - state.positions, axis=1)
-            self._lags.append(float(_LAGS[distances.round(6).argmin()]))
+            self._lags.append(_lag(plan, state))
 
     def slip(self, belt: BeltState) -> float:
         """Return how far the object will be from the tool during the grip, on this belt."""
@@ -46,11 +44,18 @@ class Pick:
         gain = belt.speed - job.belt_speed
         return max(abs(job.drift(belt) + gain * (time - job.meet)) for time in times)
 
-    def stray(self, state: JointState) -> float:
-        """Return how far the worst joint is from its place, if the state is from the grip."""
-        if self.plan is None or not self.plan.down <= state.time <= self.plan.rise:
-            return 0.0
-        return float(np.abs(self.plan.trajectory.positions_at(state.time) - state.positions).max())
+    def stray(self, state: JointState, tolerance: float) -> str:
+        """Return how a state from the grip is too far from its place, or ""."""
+        plan = self.plan
+        if plan is None or not plan.down <= state.time <= plan.rise:
+            return ""
+        off = np.abs(plan.trajectory.positions_at(state.time) - state.positions).max()
+        if off <= tolerance:
+            return ""
+        return (
+            f"a joint was {off:.3f} from its place in the grip; "
+            f"if the arm is always {_lag(plan, state):.3f} s late, add that to tracking_lag"
+        )
 
     def report(self, outcome: Outcome, detail: str, release_time: float) -> PickReport:
         """Return the report, with measured times for the stages that the arm reached."""
@@ -61,3 +66,9 @@ class Pick:
             for index, lag in enumerate(self._lags):
                 times[index] = rounded(stages[index] + lag)
         return PickReport(job.id, job.object.id, outcome, times[0], times[1], times[2], detail)
+
+
+def _lag(plan: PickPlan, state: JointState) -> float:
+    """Return how long before a state's time the plan came closest to it."""
+    planned = plan.trajectory.positions_at(state.time - _LAGS)
+    return float(_LAGS[np.linalg.norm(planned - state.positions, axis=1).round(6).argmin()])

@@ -14,7 +14,6 @@ from cfosr_arms.trajectory import JointState
 from cfosr_arms.watch import GripperWatch, JointWatch, Supervision
 
 _SEND_AHEAD = 0.3  # [s] No more, for a controller carries on if its driver dies
-_LATE_START = 0.02  # [s] A controller makes this up within a millimetre or two
 _HORIZON = 600.0  # [s] An assignment further off would block the queue
 _SLACK = 1e-4  # [s]
 
@@ -83,7 +82,7 @@ class PickQueue:
             if self.must_stop:
                 return
             if not pick.started:
-                self._prepare(pick, now, ready)
+                self._prepare(pick, now, ready, belt)
                 if pick.plan and pick in self.picks and its_turn:
                     self._start(pick, pick.plan, now, belt)
             elif pick.plan:
@@ -99,47 +98,47 @@ class PickQueue:
             return str(error)
         if job.free > now + _HORIZON:
             return f"it ends more than {_HORIZON:g} s from now"
-        if job.depart < now - _LATE_START:
-            return f"it came {now - job.depart:.3f} s after its departure: raise command_latency"
+        earliest = now + self._back_end.notice
+        if job.depart < earliest:
+            return f"it came {earliest - job.depart:.3f} s too late: raise command_latency"
         free_at = self.picks[-1].job.free if self.picks else self._away_until
-        return objection(self._line, self._arm, job, now - _LATE_START, free_at)
+        return objection(self._line, self._arm, job, earliest, free_at)
 
-    def _prepare(self, pick: Pick, now: float, ready: float) -> None:
+    def _prepare(self, pick: Pick, now: float, ready: float, belt: BeltState | None) -> None:
         """Collect the plan, and decline the pick as soon as it is clear that it cannot start."""
-        cause = ""
+        cause, earliest = "", now + self._back_end.notice
         if pick.plan is None and pick.planning.done():
             try:
                 pick.plan = pick.planning.result()
             except UnreachableError as error:
                 cause = str(error)
         if pick.plan is None:
-            if not cause and now > pick.job.depart + _LATE_START:
+            if not cause and earliest > pick.job.depart:
                 cause = "the plan was not ready by the departure: raise command_latency"
         elif pick.plan.depart < ready - _SLACK:
             cause = f"the arm is home {ready - pick.plan.depart:.3f} s after the departure"
-        elif now > pick.plan.depart + _LATE_START:
-            cause = "the trajectory could not be sent by the departure"
+        elif earliest > pick.plan.depart:
+            cause = self._belt_trouble(pick, belt) or "the trajectory could not be sent in time"
         if cause:
             self._end(pick, now, Outcome.DECLINED, cause)
 
     def _start(self, pick: Pick, plan: PickPlan, now: float, belt: BeltState | None) -> None:
-        if now < plan.depart - _SEND_AHEAD:
+        # After a change of the belt, wait for the withdrawal: it does not count against this arm.
+        if now < plan.depart - _SEND_AHEAD or self._belt_trouble(pick, belt):
             return
-        if cause := self._belt_trouble(pick, belt):
-            # The allocator is about to withdraw it, which does not count against this arm.
-            if now >= plan.depart:
-                self._end(pick, now, Outcome.DECLINED, cause)
-        elif self._back_end.start(plan.trajectory, now):
+        if self._back_end.start(plan.trajectory, now, plan):
             pick.started = True
             self._joints.expect(plan.trajectory, now)
 
     def _supervise(
         self, pick: Pick, plan: PickPlan, now: float, belt: BeltState | None, state: JointState
     ) -> None:
-        if plan.meet - 2 * REACTION <= now < plan.rise:
-            cause = self._belt_trouble(pick, belt)
-            if (stray := pick.stray(state)) > self._limits.joint_tolerance:
-                cause = f"a joint was {stray:.3f} from its place in the grip"
+        # From the last moment at which the tool can still be kept up.
+        if plan.meet - 2 * REACTION - max(self._back_end.notice, 0) <= now < plan.rise:
+            stray = pick.stray(state, self._limits.joint_tolerance)
+            cause = stray or self._belt_trouble(pick, belt)
+            if now >= plan.depart and not pick.closed and self._gripper.verdict(now) is None:
+                cause = "the gripper was not open yet: raise release_time"
             if cause:
                 self._give_up(pick, now, belt, Outcome.MISSED, cause)
                 return

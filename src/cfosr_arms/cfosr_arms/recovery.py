@@ -2,10 +2,8 @@
 
 from concurrent.futures import Future
 
-import numpy as np
-
 from cfosr_arms.axis import UnreachableError
-from cfosr_arms.hardware import AT_HOME, BackEnd
+from cfosr_arms.hardware import BackEnd, is_at
 from cfosr_arms.trajectory import JointState, Trajectory
 from cfosr_arms.watch import GripperWatch, JointWatch
 
@@ -16,7 +14,7 @@ _LEAD = 0.3  # [s] From sending the way home to its start
 
 
 class Recovery:
-    """Waits for a standstill, takes the arm home and has it drop what it may hold.
+    """Waits for a standstill, takes the arm home if it may, and has it drop what it may hold.
 
     Attributes:
         stage: What it is doing, or "" before its first step.
@@ -31,7 +29,7 @@ class Recovery:
         *,
         not_before: float,
         release_seconds: float,
-        auto_home: bool,
+        may_move: bool,
     ) -> None:
         self.stage = ""
         self.done = False
@@ -40,21 +38,35 @@ class Recovery:
         self._gripper = gripper
         self._not_before = not_before
         self._release_seconds = release_seconds
-        self._auto_home = auto_home
+        self._may_move = may_move
+        self._waiting = False
         self._homing: Future[Trajectory] | None = None
         self._moved = False
         self._releasing = False
 
+    def allow(self, now: float) -> bool:
+        """Let the arm go home now. Leave to move is not kept for later: return False instead."""
+        if self._moved or self._releasing:
+            return True
+        if not self.stage or self._joints.still_seconds() < STANDSTILL_SECONDS:
+            return False
+        self._may_move, self._waiting, self._not_before = True, False, now
+        return True
+
     def step(self, now: float, state: JointState) -> str:
         """Do what is due. Return why the recovery has failed, or ""."""
-        self.stage = self.stage or "waiting for a standstill"
         if self._releasing:
             verdict = self._gripper.verdict(now)
             self.done = verdict == ""
             return verdict or ""
         if now < self._not_before or self._joints.still_seconds() < STANDSTILL_SECONDS:
+            if not self._moved:
+                self.stage, self._waiting, self._homing = "waiting for a standstill", False, None
+            return ""
+        if self._waiting:
             return ""
         if self._homing is None:
+            self.stage = self.stage or "looking for the way home"
             self._homing = self._back_end.plan_homing(state)
         if not self._homing.done():
             return ""
@@ -67,16 +79,17 @@ class Recovery:
 
     def _take(self, way: Trajectory, now: float, state: JointState) -> str:
         home = way.positions[-1]
-        if np.abs(state.positions - home).max() <= AT_HOME:
+        if is_at(state.positions, home):
             self._joints.expect(Trajectory.resting(now, home), now)
             self._gripper.command(close=False, deadline=now + self._release_seconds)
             self._releasing, self.stage = True, "opening the gripper"
         elif self._moved:
             return "the arm did not arrive at home"
-        elif not self._auto_home:
-            self._not_before = now + STANDSTILL_SECONDS
-            self.stage = "waiting to be taken home, as auto_home is off"
+        elif not self._may_move:
+            self._waiting = True
+            self.stage = "not at home: when it is safe to move, call the driver's service ~/home"
         elif self._back_end.start(way := way.starting(now + _LEAD), now):
             self._joints.expect(way, now)
-            self._moved, self._not_before, self.stage = True, way.end, "going home"
+            self._moved, self.stage = True, "going home"
+            self._not_before = way.end + STANDSTILL_SECONDS
         return ""

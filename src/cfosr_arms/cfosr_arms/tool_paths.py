@@ -101,6 +101,14 @@ def retreat(arm: Arm, state: JointState, belt_speed: float, *, go_home: bool = T
     return Trajectory.of(state.time, axes)
 
 
+def braking(arm: Arm, state: JointState) -> Trajectory:
+    """Return the quickest way from any state to a standstill."""
+    axes = _axes(arm, state.positions.tolist(), state.velocities.tolist())
+    for axis in axes:
+        axis.ramp(0.0)
+    return Trajectory.of(state.time, axes)
+
+
 def _axes(
     arm: Arm, positions: Sequence[float] = (0.0,) * 4, velocities: Sequence[float] = (0.0,) * 4
 ) -> list[Axis]:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cfosr_arms.hardware import Gripper
+from cfosr_arms.hardware import Gripper, is_at
 from cfosr_arms.trajectory import JointState, Trajectory
 
-_STILL = 0.001  # [m or rad]
 _HISTORY = 1.0  # [s] No state that is checked is older
+_WINDOW = np.linspace(-1, 1, 21)  # Times max_lag
 
 
 @dataclass(frozen=True)
@@ -35,11 +35,7 @@ class JointWatch:
     def hear(self, state: JointState) -> None:
         """Take a measured state."""
         self._latest, before = state, self._last_move
-        if (
-            before is None
-            or state.time < before.time
-            or np.abs(state.positions - before.positions).max() > _STILL
-        ):
+        if not (before and before.time <= state.time and is_at(state.positions, before.positions)):
             self._last_move = state
 
     def fresh(self, now: float) -> JointState | None:
@@ -62,8 +58,8 @@ class JointWatch:
         state = self._latest
         if state is None or self._expected is None:
             return ""
-        recent = self._expected.positions_at(state.time - np.linspace(0, self._limits.max_lag, 3))
-        off = np.maximum(recent.min(axis=0) - state.positions, state.positions - recent.max(axis=0))
+        near = self._expected.positions_at(state.time + _WINDOW * self._limits.max_lag)
+        off = np.maximum(near.min(axis=0) - state.positions, state.positions - near.max(axis=0))
         if off.max() > self._limits.joint_tolerance:
             return f"joint {off.argmax() + 1} is {off.max():.3f} off its trajectory"
         return ""

@@ -20,6 +20,9 @@
     state_interfaces: [position, velocity]
     action_monitor_rate: 100.0
     constraints:
+      # MoveIt stops an arm by cancelling, which without this freezes it at full speed.
+      # Needs ros2_controllers 4.39. gantry.launch.py adds the line file's decelerations.
+      decelerate_on_cancel: true
       goal_time: 0.2
       x: {goal: 0.005}
       "y": {goal: 0.005}
@@ -30,7 +33,8 @@
   ros__parameters:
     joint: finger
     # A grip on an object is a stall. With the defaults, word of it would come a second late.
+    # The timeout runs from the command, so it must outlast the time that the fingers take to start.
     allow_stalling: true
-    stall_timeout: 0.05
+    stall_timeout: 0.15
     action_monitor_rate: 100.0
     goal_tolerance: 0.001

@@ -15,6 +15,7 @@
     controller: joint_trajectory_controller
     joints: [along, across, down, wrist]
     home_joints: [0.8, 1.1, 0.4, 0.0]
+    tracking_lag: 0.03
     gripper: gripper_command
     finger_open: 0.3
     finger_effort: 400.0

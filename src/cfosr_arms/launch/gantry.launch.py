@@ -11,7 +11,7 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from cfosr_allocator import InputError, read_line
-from cfosr_arms.description import joint_limits, urdf_arguments
+from cfosr_arms.description import brakes, joint_limits, urdf_arguments
 from cfosr_arms.driver import arm_to_drive
 from cfosr_arms.naming import ros_name
 from launch import LaunchContext, LaunchDescription
@@ -77,7 +77,13 @@ def nodes(context: LaunchContext) -> list[Node]:
             "static_transform_publisher",
             arguments=["--frame-id", "belt", "--child-frame-id", f"{name}/belt"],
         ),
-        node("controller_manager", "ros2_control_node", SHARE / "config/controllers.yaml"),
+        # The manager hands its parameter files on to the controllers.
+        node(
+            "controller_manager",
+            "ros2_control_node",
+            SHARE / "config/controllers.yaml",
+            {"constraints": brakes(arm)},
+        ),
         node("controller_manager", "spawner", arguments=CONTROLLERS),
     ]
     if given["moveit"] == "true":

@@ -10,12 +10,42 @@ from cfosr_allocator import ArmStatus, Orders, Outcome
 from cfosr_arms.driver import Driver
 from cfosr_arms.gantry import Gantry
 from cfosr_arms.mock_gantry import MockGantry
+from cfosr_arms.trajectory import JointState
 from cfosr_arms.watch import Supervision
 
 TICK = 0.01
 JOB = quickest(2.5)
 NEXT = quickest(JOB.free, x=-0.1, y=0.7, yaw=-1.0, number=2)
 DOWN, RISE = grip_times(JOB)[[0, -1]]
+
+
+class Drives(MockGantry):
+    """A gantry that follows its controller ``lag`` late, and smoothed by ``time_constant``.
+
+    As in joint_trajectory_controller, a trajectory whose start is ahead is joined from the measured
+    state, and one whose start has passed is commanded at once, however far off that is.
+    """
+
+    def __init__(self):
+        super().__init__(line_of(), GANTRY)
+        self.lag, self.time_constant, self.jammed = 0.0, 0.0, False
+        self.commands = [super().at(0.0)]
+        self._state = self.commands[0]
+
+    def at(self, now):
+        return self._state._replace(time=now)
+
+    def step(self, now):
+        self.commands.append(super().at(now))
+        _, goal, speed = self.commands[max(len(self.commands) - 1 - round(self.lag / TICK), 0)]
+        kept = self.time_constant / (self.time_constant + TICK)
+        _, positions, velocities = self._state
+        if self.jammed:
+            goal, speed = positions, 0 * speed
+        self._state = JointState(
+            now, goal + kept * (positions - goal), speed + kept * (velocities - speed)
+        )
+        return self._state
 
 
 class Wire:
@@ -42,10 +72,10 @@ class Hand:
 
     def __init__(self, bench):
         self.bench, self.commands, self.delay = bench, [], {True: 0.0, False: 0.0}
-        self._answer, self._due = None, math.inf
+        self.missing, self._answer, self._due = "", None, math.inf
 
     def absence(self):
-        return ""
+        return self.missing
 
     def command(self, *, close):
         now, gantry = self.bench.now, self.bench.gantry
@@ -58,17 +88,19 @@ class Hand:
 
 
 class Bench:
-    def __init__(self, *, auto_home=True):
-        self.now, self.lag, self.joints_silent, self.belt_silent = 1.0, 0.0, False, False
-        self.gantry, self.belt = MockGantry(line_of(), GANTRY), BeltDrive()
+    def __init__(self, *, auto_home=False, tracking_lag=0.0):
+        self.now, self.joints_silent, self.belt_silent = 1.0, False, False
+        self.noise, self.latency, self._random = 0.0, 0.0, np.random.default_rng(0)
+        self.gantry, self.belt = Drives(), BeltDrive()
         self.wire, self.hand = Wire(self), Hand(self)
         self.reports, self.states = [], []
-        self.limits = Supervision(0.02, 0.05, 0.3, auto_home)
+        self.limits = Supervision(0.02, 0.15, 0.3, auto_home)
+        self.tracking_lag = tracking_lag
         self.restart()
         self.run_to(2.0)
 
     def restart(self):
-        back_end = Gantry(GANTRY, self.wire, np.zeros(4))
+        back_end = Gantry(GANTRY, self.wire, np.zeros(4), self.tracking_lag)
         self.driver = Driver(
             line_of(), GANTRY, back_end, self.hand, self.limits, lambda _, r: self.reports.append(r)
         )
@@ -79,11 +111,16 @@ class Bench:
             self.gantry.follow(self.belt.at(self.now))
             if not self.belt_silent:
                 self.driver.follow(self.belt.at(self.now))
-            self.states.append(self.gantry.at(self.now))
+            self.states.append(self.gantry.step(self.now))
             if not self.joints_silent:
-                lagging = self.states[max(len(self.states) - 1 - round(self.lag / TICK), 0)]
-                self.driver.hear(lagging._replace(time=self.now))
+                self.driver.hear(self._measured())
             self.driver.step(self.now)
+
+    def _measured(self):
+        age = round(self.latency / TICK)
+        time, positions, velocities = self.states[max(len(self.states) - 1 - age, 0)]
+        errors = self._random.normal(0, self.noise, (2, 4))
+        return JointState(time, positions + errors[0], velocities + errors[1] * 20)
 
     def assign(self, *jobs):
         self.gantry.see([job.object for job in jobs])
@@ -104,9 +141,16 @@ class Bench:
     def path(self):
         return np.array([state.positions for state in self.states])
 
-    def assert_smooth_and_home(self):
-        accels = np.abs(np.diff(self.path[:, :3], 2, axis=0)) / TICK**2
-        assert accels.max() <= GANTRY.max_accel * 1.01
+    def send_home(self):
+        assert self.driver.go_home(self.now) == ""
+        self.run_to(self.now + 8.0)
+
+    def assert_smooth(self, overload=1.01):
+        commanded = np.array([command.positions[:3] for command in self.gantry.commands])
+        assert np.abs(np.diff(commanded, 2, axis=0)).max() / TICK**2 <= GANTRY.max_accel * overload
+
+    def assert_smooth_and_home(self, overload=1.01):
+        self.assert_smooth(overload)
         assert self.path[-1] == pytest.approx(0, abs=1e-4)
         assert self.state.status is ArmStatus.IDLE
 

@@ -13,6 +13,7 @@ from cfosr_interfaces.msg import ForeignObjectArray
 from rclpy.executors import SingleThreadedExecutor, TimeoutException
 from rclpy.parameter import Parameter
 from rclpy.time import Time
+from std_srvs.srv import Trigger
 
 from arm_cases import GANTRY, BeltDrive, line_of
 from cfosr_allocator import ArmStatus, Orders, write_line
@@ -126,6 +127,11 @@ class Rig:
     def send(self, message):
         self.until_matched()
         self._assignments.publish(message)
+
+    def send_home(self):
+        client = self.node.create_client(Trigger, "driver/home")
+        self.until(client.service_is_ready)
+        return self.until(client.call_async(Trigger.Request()).result)
 
     def until_diagnosed(self, ending, text="", **figures):
         """Return the figures of a driver's status, once it has this text and these figures.

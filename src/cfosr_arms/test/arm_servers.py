@@ -96,20 +96,23 @@ class TrajectoryServer(Server):
 
 
 class GripperServer(Server):
-    """Either gripper action. A close stalls, unless ``empty``."""
+    """Either gripper action. The fingers stall at ``stops``, by goal, or else reach the goal."""
 
     def __init__(self, rig, action):
         super().__init__(rig, action, "left/gripper_controller/gripper_cmd")
-        self.allow_stalling, self.empty, self.jammed, self.delay = True, False, False, 0.06
+        self.allow_stalling, self.stops, self.delay = True, {0.0: 0.07}, 0.06
         self.positions = []
 
     def begin(self, request):
         [position] = np.ravel(request.command.position)
         self.positions.append(position)
-        closing = position == 0
-        stalled = bool(not self.empty if closing else self.jammed)
+        stalled, end = position in self.stops, self.stops.get(position, float(position))
         result = self.action.Result(stalled=stalled, reached_goal=not stalled)
-        delay = self.delay if closing else 0.04
+        if hasattr(result, "state"):
+            result.state.position = [end]
+        else:
+            result.position = end
+        delay = self.delay if position == 0 else 0.04
         return self.rig.now + delay, result, self.allow_stalling or not stalled
 
 
@@ -147,12 +150,12 @@ class MoveGroupServer(Server):
         self.motion = Trajectory.resting(0.0, start)
         self.codes = {"ik": 1, "plan": 1, "line": 1}
         self.path_seconds, self.fraction, self.timed, self.deaf_stops = 0.5, 1.0, True, 0
-        self.events, self.grips = [], []
+        self.lag, self.events, self.grips = 0.0, [], []
         node = rig.node
         node.create_service(GetPositionIK, "left/compute_ik", self._ik)
         node.create_service(GetMotionPlan, "left/plan_kinematic_path", self._plan)
         node.create_service(GetCartesianPath, "left/compute_cartesian_path", self._line)
-        node.create_service(SetBool, "left/gripper/close", self._grip)
+        self.gripper = node.create_service(SetBool, "left/gripper/close", self._grip)
         node.create_subscription(String, "left/trajectory_execution_event", self._event, 10)
         states = node.create_publisher(JointState, "left/joint_states", 10)
         rig.each_tick.append(
@@ -180,8 +183,9 @@ class MoveGroupServer(Server):
         if np.abs(trajectory.positions[0] - self.motion.positions_at(now)).max() > 0.01:
             raise InputError("the first point is not the current state")
         assert not trajectory.velocities[[0, -1]].any()
-        self.motion = trajectory
-        return trajectory.end, self.result(1), True
+        assert trajectory.start > now + 0.03, "the controller would get it late, and jump"
+        self.motion = trajectory.starting(trajectory.start + self.lag)
+        return self.motion.end, self.result(1), True
 
     def _event(self, message):
         self.events.append(message.data)
@@ -201,6 +205,9 @@ class MoveGroupServer(Server):
         place, q = ik.pose_stamped.pose.position, ik.pose_stamped.pose.orientation
         *tilt, yaw = (Rotation.from_quat([q.x, q.y, q.z, q.w]) * Scara.DOWN.inv()).as_rotvec()
         joints = Scara.solve(place.x, place.y, place.z, yaw) if np.allclose(tilt, 0) else None
+        seed = ik.robot_state.joint_state.position
+        if joints is not None:  # The wrist's turn is the one nearest to the seed
+            joints[3] += math.tau * round((seed[3] - joints[3]) / math.tau)
         response.error_code.val = -31 if joints is None else self.codes["ik"]
         if response.error_code.val == 1:  # The whole robot's state, in an order of its own
             response.solution.joint_state.name = ["finger", *Scara.JOINTS[::-1]]

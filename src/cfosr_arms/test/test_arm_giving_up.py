@@ -99,14 +99,6 @@ def test_a_silent_belt_is_not_trusted(bench, silent_from, outcome):
     assert bench.path[:, 2].min() > -1e-6
 
 
-def test_a_tool_that_lags_behind_the_object_has_missed(bench):
-    bench.lag = 0.05
-    bench.assign(JOB)
-    bench.run_to(RISE)
-    assert bench.outcomes == [Outcome.MISSED]
-    assert "0.025 from its place" in bench.reports[0].detail
-
-
 def test_a_driver_that_stalls_past_the_grip_does_not_close_in_the_air(bench):
     bench.assign(JOB)
     bench.run_to(DOWN - 0.03)

@@ -98,7 +98,7 @@ def test_every_assignment_ends_once_and_smoothly_whatever_the_belt_and_camera_do
 
 
 def test_reports_carry_measured_times(bench):
-    bench.lag = 0.03
+    bench.gantry.lag = 0.03
     bench.assign(JOB)
     bench.run_to(JOB.free + 0.1)
     [report] = bench.reports

@@ -97,7 +97,8 @@ def test_a_stall_is_a_grip_whether_or_not_the_goal_succeeds(grip, allow_stalling
 @pytest.mark.parametrize(
     ("condition", "cause"),
     [
-        ({"empty": True}, "closed on nothing"),
+        ({"stops": {}}, "closed on nothing"),
+        ({"stops": {0.0: 0.159}}, "stalled before they moved"),
         ({"delay": math.inf}, "did not answer in time"),
     ],
 )
@@ -109,10 +110,11 @@ def test_a_failed_or_late_grip_is_reported_by_its_deadline(rig, grip, condition,
 
 
 def test_fingers_that_close_fully_on_thin_objects_can_be_believed(grip):
-    assert grip({"empty": True}, finger_stalls=False)[1].outcome is Outcome.PICKED
+    assert grip({"stops": {}}, finger_stalls=False)[1].outcome is Outcome.PICKED
 
 
-def test_fingers_that_do_not_open_are_a_fault(rig, grip):
-    grip({"jammed": True})
+@pytest.mark.parametrize(("stop", "status"), [(0.07, ArmStatus.FAULT), (0.157, ArmStatus.IDLE)])
+def test_fingers_that_stall_are_a_fault_unless_they_are_as_good_as_open(rig, grip, stop, status):
+    grip({"stops": {0.0: 0.07, 0.16: stop}})
     rig.run_to(rig.now + 0.1)
-    assert rig.state.status is ArmStatus.FAULT
+    assert rig.state.status is status

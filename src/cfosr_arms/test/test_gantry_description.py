@@ -59,15 +59,16 @@ def test_the_srdf_names_only_what_the_urdf_has():
     assert tuple(joint.get("name") for joint in srdf.iter("joint")) == GANTRY_JOINTS
 
 
-def parameters(rig, file, name):
+def parameters(rig, name, *files):
     """Return what ROS's own parser gives a node of this name."""
     from rclpy.node import Node
 
+    paths = [str(PACKAGE / "config" / file) for file in files]
     node = Node(
         name,
         context=rig.node.context,
         namespace="/belt/left",
-        cli_args=["--ros-args", "--params-file", str(PACKAGE / "config" / file)],
+        cli_args=["--ros-args", *(word for path in paths for word in ("--params-file", path))],
         automatically_declare_parameters_from_overrides=True,
     )
     values = {key: given.value for key, given in node.get_parameters_by_prefix("").items()}
@@ -79,14 +80,14 @@ def test_the_controllers_and_move_group_use_the_drivers_default_names(rig):
     from cfosr_arms.ros.parameters import DriverParameters
 
     default = DriverParameters()
-    moveit = parameters(rig, "move_group.yaml", "move_group")
+    moveit = parameters(rig, "move_group", "move_group.yaml")
     assert f"robot_description_kinematics.{default.group}.kinematics_solver" in moveit
     assert moveit[f"moveit_simple_controller_manager.{default.controller}.joints"] == [
         *default.joints
     ]
-    assert parameters(rig, "controllers.yaml", default.controller)["joints"] == [*default.joints]
+    assert parameters(rig, default.controller, "controllers.yaml")["joints"] == [*default.joints]
     assert (
-        parameters(rig, "controllers.yaml", "gripper_controller")["joint"] == default.finger_joint
+        parameters(rig, "gripper_controller", "controllers.yaml")["joint"] == default.finger_joint
     )
 
 
@@ -96,14 +97,14 @@ def test_the_example_drivers_are_valid(rig):
     nodes = yaml.safe_load((PACKAGE / "config/drivers.yaml").read_text("utf-8"))
     back_ends = set()
     for name in nodes:
-        given = parameters(rig, "drivers.yaml", name.removeprefix("/**/"))
+        given = parameters(rig, name.removeprefix("/**/"), "drivers.yaml")
         for builtin in ("use_sim_time", "start_type_description_service"):
             given.pop(builtin, None)
         back_ends.add(DriverParameters(**given).back_end)
     assert back_ends == {"trajectory_action", "moveit"}
 
 
-def test_the_launch_file_assembles_an_arms_nodes(tmp_path):
+def test_the_launch_file_assembles_an_arms_nodes(tmp_path, rig):
     for package in ("xacro", "launch_ros"):
         pytest.importorskip(package)
     from launch import LaunchContext
@@ -122,6 +123,11 @@ def test_the_launch_file_assembles_an_arms_nodes(tmp_path):
         node._perform_substitutions(context)  # Writes its parameters, short of starting it
     assert {node.expanded_node_namespace for node in nodes} == {"/left"}
     assert nodes[-1].node_executable == "move_group"
+    [manager] = (node for node in nodes if node.node_executable == "ros2_control_node")
+    files = [path for path, _ in manager._Node__expanded_parameter_arguments]
+    controller = parameters(rig, "arm_controller", *files)
+    assert controller["constraints.decelerate_on_cancel"]
+    assert controller["constraints.y.max_deceleration_on_cancel"] == ARM.max_accel
     context.launch_configurations["mock_components"] = "false"
     with pytest.raises(InputError, match="hardware_plugin"):
         assemble.execute(context)

@@ -77,6 +77,19 @@ def test_a_belt_that_stops_mid_pick_and_a_withdrawal_both_end_at_home(rig, mock)
     assert mock.refusals.count == 0
 
 
+def test_an_arm_that_starts_away_from_home_moves_only_when_asked(rig, mock):
+    away = np.array([0.2, 0.1, 0.0, 0.0])
+    mock.gantry.execute(Trajectory.resting(0.5, away), 0.0)
+    rig.start_driver()
+    assert not rig.send_home().success
+    rig.until_diagnosed("arm left", "~/home")
+    rig.run_to(rig.now + 1.0)
+    assert mock.gantry.at(rig.now).positions == pytest.approx(away)
+    assert rig.send_home().success
+    rig.until_ready()
+    assert mock.gantry.at(rig.now).positions == pytest.approx(0, abs=1e-4)
+
+
 def test_a_malformed_assignment_costs_no_other(rig, mock):
     rig.start_driver()
     rig.until_ready()

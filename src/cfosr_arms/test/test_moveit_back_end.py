@@ -9,6 +9,7 @@ import pytest
 
 from arm_cases import GANTRY, grip_errors, grip_times, quickest
 from cfosr_allocator import ArmStatus, Outcome
+from cfosr_arms.trajectory import Trajectory
 
 pytest.importorskip("moveit_msgs.action")
 
@@ -61,6 +62,27 @@ def test_each_pick_is_one_stamped_trajectory_that_rides_with_the_object(rig, mov
         assert report.meet == pytest.approx(job.meet, abs=0.002)
         assert report.free < job.free
     assert (len(move_group.requests), move_group.events) == (2, [])
+
+
+def test_a_lagging_arm_is_sent_its_trajectory_that_much_earlier(rig):
+    move_group = MoveGroupServer(rig, HOME)
+    move_group.lag = 0.08
+    rig.start_driver(**PARAMETERS, tracking_lag=0.08)
+    rig.until_ready()
+    job = assigned(rig)
+    assert rig.until_reported(job).outcome is Outcome.PICKED
+    assert grip_errors(job, move_group.tool)[0] < 0.005
+
+
+@pytest.mark.parametrize(("spare", "outcome"), [(0.1, Outcome.PICKED), (0.02, Outcome.DECLINED)])
+def test_a_move_group_that_is_free_too_late_gets_no_trajectory(rig, move_group, spare, outcome):
+    first = assigned(rig)
+    second = quickest(first.free, arm=ARM, number=2)
+    rig.assign(second)
+    rig.run_until(lambda: move_group.goal)
+    move_group.goal.due = second.meet - 0.5 - 0.5 / 6 - spare
+    assert rig.until_reported(second).outcome is outcome
+    assert rig.state.status is not ArmStatus.FAULT
 
 
 def test_an_arm_that_is_too_slow_declines_in_time_and_names_its_margin(rig, move_group):
@@ -157,6 +179,16 @@ def test_on_a_belt_that_still_runs_the_tool_finishes_with_the_gripper_open(rig, 
     assert not any(close for _, close in move_group.grips)
 
 
+def test_a_fault_that_leaves_the_arm_able_to_move_stops_it_with_the_tool_up(rig, move_group):
+    job = assigned(rig)
+    rig.run_to(job.meet + 0.15)
+    rig.node.destroy_service(move_group.gripper)
+    assert rig.until_reported(job).outcome is Outcome.FAULT
+    rig.run_until(lambda: not move_group.goal)
+    assert set(move_group.events) == {"stop"}
+    assert move_group.tool(rig.now)[2] == pytest.approx(ARM.lift, abs=1e-3)
+
+
 @pytest.mark.parametrize(
     ("code", "cause"),
     [(-4, "CONTROL_FAILED"), (-6, "TIMED_OUT"), (-7, "PREEMPTED"), (0, "UNDEFINED")],
@@ -176,6 +208,18 @@ def test_an_execution_that_is_never_answered_is_a_fault(rig, move_group):
     move_group.goal.due = math.inf
     rig.run_until(lambda: rig.state.status is ArmStatus.FAULT)
     assert rig.now < job.free + 2.1
+
+
+def test_home_is_the_posture_nearest_to_where_a_person_leaves_the_arm(rig):
+    move_group = MoveGroupServer(rig, HOME + np.array([0, 0, 0, 4.0]))
+    rig.start_driver(**PARAMETERS)
+    rig.until_diagnosed("arm left", "~/home")
+    move_group.motion = Trajectory.resting(0.0, HOME + 0.1)
+    rig.run_to(rig.now + 1.0)
+    assert move_group.requests == []
+    assert rig.send_home().success
+    rig.until_ready()
+    assert move_group.motion.positions_at(rig.now) == pytest.approx(HOME, abs=1e-3)
 
 
 def test_an_arm_with_no_way_home_stays_out(rig):

@@ -25,7 +25,7 @@ def connect_back_end(node: Node, settings: DriverParameters, arm: Arm, worker: E
     if settings.back_end != "moveit":
         kind = TopicController if settings.back_end == "trajectory_topic" else ActionController
         controller = kind(node, under(settings.hardware, settings.controller), settings.joints)
-        return Gantry(arm, controller, np.array(settings.home_joints))
+        return Gantry(arm, controller, np.array(settings.home_joints), settings.tracking_lag)
     optional_type("moveit_msgs.action", "ExecuteTrajectory")
     from cfosr_arms.ros.moveit import Group, MoveGroup
 
@@ -39,7 +39,14 @@ def connect_back_end(node: Node, settings: DriverParameters, arm: Arm, worker: E
         settings.planning_time,
     )
     move_group = MoveGroup(node, settings.hardware.rstrip("/"), group)
-    return JointedArm(arm, move_group, move_group, worker, settings.max_joint_speed)
+    return JointedArm(
+        arm,
+        move_group,
+        move_group,
+        worker,
+        max_joint_speed=settings.max_joint_speed,
+        lag=settings.tracking_lag,
+    )
 
 
 def connect_gripper(node: Node, settings: DriverParameters) -> Gripper:

@@ -10,6 +10,7 @@ from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import JointState
+from std_srvs.srv import Trigger
 
 from cfosr_allocator import Assignment, Orders, Outcome, PickReport
 from cfosr_allocator.ros import convert, names
@@ -73,6 +74,7 @@ class DriverNode(Node):
             ),
         )
         self._states = names.ROBOT_STATES.publisher(self)
+        self.create_service(Trigger, "~/home", self._on_home)
         node_timer(self, _TICK, self._on_tick)
         node_timer(self, min(line.step, line.timeouts.arm / 4), self._publish_state)
         publish_diagnostics(self, self._statuses)
@@ -96,6 +98,11 @@ class DriverNode(Node):
             return
         self._driver.hear(joints_from_msg(message, self._joints))
         self._heard_joints = True
+
+    def _on_home(self, _request: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        response.message = self._driver.go_home(now_of(self))
+        response.success = not response.message
+        return response
 
     def _on_tick(self) -> None:
         self._driver.step(now_of(self))

@@ -8,6 +8,8 @@ from std_srvs.srv import SetBool
 
 from cfosr_arms.ros.calls import ActionCall, optional_type
 
+_AJAR = 0.05  # Of their stroke: fingers that stall this close to open are open, and hold nothing
+
 
 class ServiceGripper:
     """``SetBool``: true closes and succeeds if an object is held; false opens."""
@@ -71,9 +73,14 @@ class ActionGripper(ActionCall):
 
     def _judge_grip(self, response: Any) -> str:
         # Without allow_stalling a stall aborts the goal, so the goal's status is no guide.
-        result = response.result
+        result, fingers = response.result, self._fingers
+        reported = result.state.position[:1] if self._parallel else [result.position]
+        slack = _AJAR * abs(fingers.open - fingers.closed)
+        stalled_open = result.stalled and any(abs(at - fingers.open) <= slack for at in reported)
         if not self._closing:
-            return "" if result.reached_goal else "the fingers did not open"
-        if result.stalled or (result.reached_goal and not self._fingers.stalls):
+            return "" if result.reached_goal or stalled_open else "the fingers did not open"
+        if stalled_open:
+            return "the fingers stalled before they moved: raise the controller's stall_timeout"
+        if result.stalled or (result.reached_goal and not fingers.stalls):
             return ""
         return "the fingers closed on nothing" if result.reached_goal else "the fingers gave up"

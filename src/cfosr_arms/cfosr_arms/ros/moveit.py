@@ -115,7 +115,8 @@ class MoveGroup(ActionCall):
         plan.goal_constraints = [Constraints(joint_constraints=constraints)]
         response = self._call(self._plan, request).motion_plan_response
         if cause := _failure(response.error_code):
-            raise UnreachableError(f"plan_kinematic_path: {cause}")
+            # Jazzy answers FAILURE whatever the cause.
+            raise UnreachableError(f"plan_kinematic_path: {cause}; move_group's log says why")
         path = self._timed(response.trajectory.joint_trajectory)
         if np.abs(path.positions[[0, -1]] - [start, goal]).max() > 10 * _GOAL_TOLERANCE:
             raise UnreachableError("plan_kinematic_path: the path does not join its two ends")

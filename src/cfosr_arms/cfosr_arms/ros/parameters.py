@@ -55,10 +55,13 @@ class DriverParameters(ArmParameters):
     joint_tolerance: float = parameter(
         0.02, "How far a joint may be off its path [m or rad]", Range(1e-4, 1)
     )
-    max_lag: float = parameter(
-        0.05, "How far the arm may be behind its path outside the grip [s]", Range(0, 0.5)
+    tracking_lag: float = parameter(
+        0.0, "How far the drives run behind; motions are sent this much earlier [s]", Range(0, 0.2)
     )
-    auto_home: bool = parameter(True, "Move home unasked, at start-up and after a fault")
+    max_lag: float = parameter(
+        0.15, "How late or early the arm may be on its path outside the grip [s]", Range(0, 0.5)
+    )
+    auto_home: bool = parameter(False, "Move home without a call to ~/home, after a start or fault")
 
     controller: str = parameter("arm_controller", "Gantry: name of the trajectory controller")
     home_joints: tuple[float, ...] = parameter(
@@ -90,7 +93,7 @@ class DriverParameters(ArmParameters):
     finger_open: float = parameter(0.16, "Actions: its position when open", _JOINT_VALUE)
     finger_closed: float = parameter(0.0, "Actions: its position when closed", _JOINT_VALUE)
     finger_effort: float = parameter(
-        0.0, "Actions: the greatest effort; 0 leaves it to the controller", Range(0, 1e5)
+        0.0, "Actions: the greatest effort; an effort-controlled gripper needs it", Range(0, 1e5)
     )
     finger_stalls: bool = parameter(True, "Actions: only a stall counts as a grip")
 
