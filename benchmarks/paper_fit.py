@@ -14,7 +14,7 @@ from cfosr_sim.studies.runner import Runner
 
 LIFTS = (0.01, 0.02, 0.04, 0.1)  # [m]
 TURN_RATES = (3.14, 6.28)  # [rad/s]
-SEEDS = range(1000, 1010)
+SEEDS = range(1000, 1020)
 
 
 def error(lift: float, turn_rate: float) -> float:

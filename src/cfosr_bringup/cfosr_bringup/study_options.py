@@ -1,13 +1,16 @@
-"""The options that all studies share: where their jobs run."""
+"""What the studies' commands share: where their jobs run, and how a case is named."""
 
 import argparse
 import contextlib
 import logging
 import signal
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 
 from cfosr_bringup.options import Option, bounded
+from cfosr_sim import Flow
 from cfosr_sim.files.result_files import prepare_folder
+from cfosr_sim.reports.words import counted
 from cfosr_sim.studies.runner import Runner
 
 WORKERS = Option("workers", "0", "processes to use, or 0 for one per core", bounded(int, 0, 1024))
@@ -35,3 +38,10 @@ def open_runner(args: argparse.Namespace, policies: Iterable[str] = ()) -> Itera
             yield runner
     finally:
         signal.signal(signal.SIGTERM, before)
+
+
+def subject(args: argparse.Namespace, flow: Flow) -> str:
+    """Name the flow and the line that the options describe."""
+    source = Path(args.flow).name if args.flow else "a synthetic flow"
+    line = Path(args.line).name if args.line else "the paper's line"
+    return f"{counted(len(flow.objects), 'object')} of {source} on {line}"

@@ -26,6 +26,11 @@ def rows(path):
     return list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))
 
 
+def run_the_winner(printed, tmp_path):
+    assert main(shlex.split(printed.partition("Run it")[2].splitlines()[0])[1:]) == 0
+    return summary(tmp_path / "results/evaluate")
+
+
 def test_the_shipped_files_are_what_the_studies_run():
     assert read_line(LINES["paper_simulation"]) == simulation_line()
     assert read_line(LINES["paper_platform"]) == platform_line()
@@ -43,21 +48,25 @@ def test_generate_writes_the_flow_of_its_options(capsys):
 def test_the_command_that_tune_prints_gives_the_winner_again(method, tmp_path, capsys):
     assert main(["tune", "--method", method, "--seed", "2", "--workers", "1", "--out", "a b"]) == 0
     printed = capsys.readouterr().out
-    command = printed.partition("Run it")[2].splitlines()[0]
-    assert main(shlex.split(command)[1:]) == 0
-
-    tuned, again = summary(tmp_path / "a b"), summary(tmp_path / "results/evaluate")
+    tuned, again = summary(tmp_path / "a b"), run_the_winner(printed, tmp_path)
     assert (again["policy"], again["fitness"]) == (tuned["policy"], tuned["fitness"])
     assert f"policy:={tuned['policy']}" in printed
     assert len(rows(tmp_path / "a b/trials.csv")) == tuned["simulations"]
     assert ("finds the optimum in" in printed) == (method == "exhaustive")
-    assert tuned["policy"] in (tmp_path / "a b/report.html").read_text(encoding="utf-8")
+    page = (tmp_path / "a b/report.html").read_text(encoding="utf-8")
+    for words in (tuned["policy"], "a synthetic flow", "A real line would pick less", "collisions"):
+        assert words in page
 
 
-def test_tune_takes_other_weights(tmp_path):
+def test_tune_takes_other_weights(tmp_path, capsys):
     assert main(shlex.split("tune --line paper_platform --flow table10 --weights 0,0.5,0.5")) == 0
     tuned = summary(tmp_path / "results/tune")
     assert tuned["fitness"] == pytest.approx(0.5 + 0.5 * tuned["rur_mean"])
+    assert run_the_winner(capsys.readouterr().out, tmp_path)["fitness"] == tuned["fitness"]
+
+    again = "tune --line results/tune/weighted_line.yaml --weights 1,0,0"
+    assert main(shlex.split(again)) == 2
+    assert "the results would overwrite it" in capsys.readouterr().err
 
 
 def test_reproduce_writes_every_table_and_judges_every_claim(tmp_path, capsys):

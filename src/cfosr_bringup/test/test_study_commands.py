@@ -80,6 +80,14 @@ def test_a_narrow_miss_keeps_the_front_and_says_so(cfosr, tmp_path):
         assert "No layout found meets 0.85" in text
 
 
+@pytest.mark.parametrize("words", [("compare",), ("size", *QUICK, "--target", 0.2)])
+def test_a_study_on_the_paper_s_timing_says_that_real_arms_are_slower(cfosr, tmp_path, words):
+    status, out, _ = cfosr(*words, "--line", "paper_platform", "--flow", "table10")
+    page = (tmp_path / "out" / "report.html").read_text()
+    assert status == 0
+    assert all("A real line would pick less" in text for text in (out, page))
+
+
 def test_names_from_a_catalogue_stay_text(cfosr, tmp_path):
     text = CATALOGUES["invented"].read_text().replace("name: gangue\n", 'name: "<i>$x$"\n')
     (tmp_path / "mine.yaml").write_text(text)

@@ -11,8 +11,20 @@ from report_cases import AWKWARD, ODD_NAME, troubled_run
 
 playwright = pytest.importorskip("playwright.sync_api")
 
-PATIENCE = 120_000  # [ms] Only a failure waits this long
+PATIENCE = 600_000  # [ms] Only a failure waits this long
 PICTURE = "document.querySelector('.view').toDataURL()"
+# Counted in frames, each of which moves the time on by a bounded step, however late it comes.
+PLAY_AND_PAUSE = """async () => {
+  const [button, slider] = [".play", ".player input"].map((part) => document.querySelector(part));
+  const timeAfter = async (frames) => {
+    for (let frame = 0; frame < frames; frame += 1) await new Promise(requestAnimationFrame);
+    return slider.valueAsNumber;
+  };
+  button.click();
+  const paused = await timeAfter(4);
+  button.click();
+  return [paused, await timeAfter(4)];
+}"""
 FRAMES = """times => {
   %s
   const scene = new Scene(JSON.parse(document.querySelector(".player script").textContent));
@@ -44,7 +56,8 @@ def show(browser, tmp_path):
     page.on("pageerror", complaints.append)
     page.on("request", lambda request: requests.add(request.url))
 
-    def open_report(result):
+    def open_report(result, width=1280):
+        page.set_viewport_size({"width": width, "height": 720})
         run_page(result).write(path)
         page.goto(path.as_uri())
         return page
@@ -87,13 +100,9 @@ def test_the_top_view_plays_and_scrubs_by_keyboard_and_names_stay_text(show):
     wait_for_text(status, f"{result.metrics.picked} picked")
     wait_for_text(page.locator(".play"), "Play")
 
-    page.get_by_role("combobox").select_option("0.25")
-    page.get_by_role("button", name="Play").click()
-    page.get_by_role("button", name="Pause").click()
-    paused = slider.input_value()
-    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
-    assert slider.input_value() == paused
-    assert float(paused) < result.end
+    page.get_by_role("combobox").select_option("1")
+    paused, later = page.evaluate(PLAY_AND_PAUSE)
+    assert start < paused == later < start + 1
 
 
 def test_tools_and_objects_are_where_the_picks_say(show):
@@ -117,8 +126,7 @@ def test_tools_and_objects_are_where_the_picks_say(show):
 
 def test_awkward_runs_are_drawn_and_fit_a_phone(show):
     for case, make in AWKWARD.items():
-        page = show(make())
-        page.set_viewport_size({"width": 360, "height": 700})
+        page = show(make(), width=360)
         wait_for_text(page.locator(".status"), "so far")
         assert "NaN" not in page.locator(".status").inner_text(), case
         assert page.evaluate("document.documentElement.scrollWidth") <= 360, case

@@ -15,8 +15,8 @@ from cfosr_allocator import Kind, Outcome
 from cfosr_sim import Fate, write_result
 from cfosr_sim.belt import BeltMotion, Stretch
 from cfosr_sim.files import result_files
-from cfosr_sim.reports import Section
-from cfosr_sim.reports.run import playback, plots, run_page, tables, words
+from cfosr_sim.reports import Section, words
+from cfosr_sim.reports.run import playback, plots, run_page, tables
 from cfosr_sim.reports.run.columns import Run
 from cfosr_sim.result import FATE_MEANINGS
 from report_cases import (

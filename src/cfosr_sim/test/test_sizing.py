@@ -5,9 +5,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from cfosr_allocator import Arm, ArmType, Belt, InputError, Line
+from cfosr_allocator import Arm, ArmType, Belt, InputError, Kind, Line
 from cfosr_allocator.line import Alerting
-from cfosr_sim import Flow, FlowSpec, evaluate, generate_flow
+from cfosr_sim import Flow, FlowObject, FlowSpec, evaluate, generate_flow
 from cfosr_sim.studies.bound import upper_bound
 from cfosr_sim.studies.size import search
 from cfosr_sim.studies.size.catalogue import BeltOffer, Catalogue, Layout, Model
@@ -59,6 +59,10 @@ def test_layouts_must_fit_and_follow_their_belt():
         CATALOGUE.layouts(64)
 
 
+def test_layouts_that_cannot_fit_do_not_count_against_the_limit():
+    assert replace(CATALOGUE, max_length=8.1).layouts(64) == CATALOGUE.layouts(3)
+
+
 def test_other_speeds_get_a_cost_between_the_listed_ones():
     belts = CATALOGUE.at_speeds([0.8, 0.3, 2.0]).belts
     assert belts == (BeltOffer(0.3, 45), BeltOffer(0.8, 31), BeltOffer(2.0, 10))
@@ -82,6 +86,15 @@ def test_the_ceiling_is_above_every_run_and_not_far_above_the_bound():
     assert bound < ceilings[0.6].score((1, 0, 0), 3) < 1.25 * bound
 
 
+@pytest.mark.parametrize("slowness", [{"home": (10.0, -4.0)}, {"max_turn_rate": 0.3}])
+def test_the_ceiling_knows_that_an_arm_may_leave_long_before_a_short_zone(slowness):
+    model = replace(SLOW, zone=(10.0, 10.8), **slowness)
+    catalogue = replace(CATALOGUE, arms=(model,))
+    flow = Flow(tuple(FlowObject(str(n), Kind.GANGUE, 30.0 * n, 0.4, 1.2, 9.0) for n in (1, 2, 3)))
+    assert evaluate(catalogue.build(BASE, Layout(0, 1.1, (1,))), flow).metrics.score == 1
+    assert Ceiling(BASE, catalogue, flow, 1.1).score((1,), 1) == 1
+
+
 @pytest.mark.parametrize("target", [0.35, 0.6, 0.8])
 def test_the_search_finds_the_cheapest_layout_without_trying_all(target):
     sizing = size(replace(NEED, target=target))
@@ -90,6 +103,11 @@ def test_the_search_finds_the_cheapest_layout_without_trying_all(target):
     assert sizing.chosen.layout.cost == min(meeting).cost
     assert sizing.chosen.assured == every_layout()[sizing.chosen.layout].assured
     assert len(sizing.screened) <= 24 < sizing.layouts
+
+
+def test_a_search_of_little_effort_tries_the_best_layouts_before_it_gives_up():
+    load = synthetic_load(FlowSpec(20, max_flow=120), range(3))
+    assert size(replace(NEED, loads=[load], target=0.93, max_arms=6, effort=4)).met
 
 
 def test_every_load_must_meet_the_target():
@@ -130,6 +148,14 @@ def test_samples_of_a_flow_differ_but_keep_its_rate():
         len(flow.objects) / 6, rel=0.03
     )
     assert {o.mass for o in samples[0].objects} <= {o.mass for o in flow.objects}
+
+
+def test_a_pause_in_a_file_leaves_no_sample_empty():
+    shift = generate_flow(FlowSpec(300)).objects
+    next_day = tuple(replace(o, id=f"{o.id}b", time=o.time + 86400) for o in shift)
+    load = recorded_load("file", Flow(shift + next_day), 100, range(20))
+    assert load.objects / 20 == pytest.approx(len(shift) / 3, rel=0.06)
+    assert load.whole.objects == shift + next_day
 
 
 def test_a_single_object_can_be_sampled():

@@ -22,11 +22,12 @@ from cfosr_sim.studies.runner import Runner
 distributed = pytest.importorskip("distributed")
 
 LINE = read_line(Path(__file__).parents[3] / "benchmarks" / "cases" / "three_arms.yaml")
+PATIENCE = 600  # [s] Only a failure waits this long
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
 
 def wait_for(condition):
-    deadline = time.monotonic() + 120
+    deadline = time.monotonic() + PATIENCE
     while not (value := condition()):
         assert time.monotonic() < deadline
         time.sleep(0.05)
@@ -40,7 +41,7 @@ class Farm:
         self.scheduler = self._start("scheduler", "--port", "0", "--scheduler-file", contact)
         wait_for(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
         self.address = json.loads(contact.read_text())["address"]
-        client = distributed.Client(self.address, set_as_default=False, timeout=60)
+        client = distributed.Client(self.address, set_as_default=False, timeout=PATIENCE)
         self.client = stack.enter_context(client)
 
     def _start(self, *words):
@@ -55,22 +56,34 @@ class Farm:
         options = ("--no-nanny", "--nthreads", "1", "--local-directory", self._folder)
         process = self._start("worker", self.address, *options)
         (address,) = wait_for(lambda: set(self.client.nthreads()) - before)
+        # A worker is listed before it takes jobs. Frozen in between, it would never be given one.
+        self.client.submit(abs, 0, workers=[address], pure=False).result(PATIENCE)
         return process, address
 
     def runner(self, **options):
         runner = Runner(scheduler=self.address, **options)
         return self._stack.enter_context(contextlib.closing(runner))
 
-    def kill_once_it_has_jobs(self, process, worker):
-        try:
-            wait_for(lambda: self.client.processing()[worker])
-        finally:
-            process.kill()
+    @contextlib.contextmanager
+    def killing(self, process, worker):
+        """Kill a process as soon as a worker has jobs."""
+
+        def kill():
+            try:
+                wait_for(lambda: self.client.processing()[worker])
+            finally:
+                process.kill()
+
+        with concurrent.futures.ThreadPoolExecutor() as threads:
+            killed = threads.submit(kill)
+            yield
+            killed.result()
 
 
 @pytest.fixture
 def farm(tmp_path, monkeypatch):
-    monkeypatch.setattr(cluster, "_PATIENCE_SECONDS", 60)
+    monkeypatch.setattr(cluster, "_PATIENCE_SECONDS", PATIENCE)
+    monkeypatch.setenv("DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT", f"{PATIENCE}s")
     with contextlib.ExitStack() as stack:
         yield Farm(tmp_path, stack)
 
@@ -82,10 +95,8 @@ def test_a_study_survives_the_loss_of_a_worker(farm, tmp_path):
     doomed, address = farm.add_worker()
     runner = farm.runner(cache=tmp_path / "cache")
     doomed.send_signal(signal.SIGSTOP)  # So it is sure to die with jobs unfinished
-    with concurrent.futures.ThreadPoolExecutor() as threads:
-        killing = threads.submit(farm.kill_once_it_has_jobs, doomed, address)
+    with farm.killing(doomed, address):
         remote = best_rule_mix(line, flow, runner=runner)
-        killing.result()
     assert len(farm.client.nthreads()) == 1
     assert remote == best_rule_mix(line, flow)
     assert runner.map(abs, range(0, -40, -1)) == list(range(40))
@@ -97,17 +108,18 @@ def test_a_faulty_cluster_is_named(farm, monkeypatch):
         with pytest.raises(InputError, match="has no workers; start some with: dask worker tcp"):
             farm.runner()
 
-    farm.add_worker()
+    _, worker = farm.add_worker()
     runner = farm.runner()
     with monkeypatch.context() as patch:
         patch.setattr(cluster, "source_digest", lambda: "other")
         with pytest.raises(InputError, match="a worker runs another version"):
             runner.map(abs, [1])
 
-    farm.scheduler.kill()
-    for _ in range(2):
-        with pytest.raises(InputError, match=r"connection was lost.*run again to resume"):
-            runner.map(abs, [1])
+    lost = r"connection was lost.*run again to resume"
+    with farm.killing(farm.scheduler, worker), pytest.raises(InputError, match=lost):
+        runner.map(time.sleep, [PATIENCE])
+    with pytest.raises(InputError, match=lost):
+        runner.map(abs, [1])
 
 
 def test_a_closed_port_is_reported():

@@ -1,8 +1,11 @@
+import itertools
 import os
 import pickle
+import signal
 import sys
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -11,7 +14,7 @@ from cfosr_sim import FlowSpec, generate_flow
 from cfosr_sim.studies import cache, progress, runner
 from cfosr_sim.studies.rule_mix import best_rule_mix
 from cfosr_sim.studies.runner import Runner
-from cfosr_sim.studies.tune.trials import Case, Trials
+from cfosr_sim.studies.trials import Case, Trials
 
 LINE_FILE = Path(__file__).parents[3] / "benchmarks" / "cases" / "three_arms.yaml"
 calls = []
@@ -38,16 +41,12 @@ def interrupted_once(number):
     return square(number)
 
 
-def process_id(_):
-    return os.getpid()
-
-
 def entries(folder):
     return sorted(path for path in folder.rglob("*") if path.is_file())
 
 
 def test_workers_give_the_answers_of_one_process(monkeypatch):
-    monkeypatch.setattr(runner, "_WORK_DONE_SECONDS", 0)
+    monkeypatch.setattr(runner, "_WORK_DONE_SECONDS", -1)
     line, flow = read_line(LINE_FILE), generate_flow(FlowSpec(30))
     assert best_rule_mix(line, flow, runner=Runner(2)) == best_rule_mix(line, flow)
     assert Runner(2).map(abs, range(0, -50, -1), slow=True) == list(range(50))
@@ -57,8 +56,16 @@ def test_slow_jobs_leave_this_process():
     assert str(os.getpid()) not in Runner(2).map(os.readlink, ["/proc/self"] * 2, slow=True)
 
 
-def test_tiny_work_starts_no_workers():
-    assert set(Runner(2).map(process_id, range(50))) == {os.getpid()}
+@pytest.mark.parametrize(("seconds_a_job", "done_here"), [(0.001, 50), (0.1, 2)])
+def test_workers_start_only_for_work_that_repays_them(monkeypatch, seconds_a_job, done_here):
+    clock = itertools.count(step=seconds_a_job)
+    monkeypatch.setattr(runner, "time", SimpleNamespace(monotonic=clock.__next__))
+    assert Runner(2).map(os.readlink, ["/proc/self"] * 50).count(str(os.getpid())) == done_here
+
+
+def test_a_worker_that_dies_gets_a_message():
+    with pytest.raises(InputError, match=r"a process died.*run again to resume"):
+        Runner(2).map(signal.raise_signal, [signal.SIGKILL] * 2, slow=True)
 
 
 def test_a_worker_s_input_error_keeps_its_message():

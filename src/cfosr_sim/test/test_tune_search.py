@@ -6,9 +6,9 @@ from cfosr_allocator import InputError
 from cfosr_sim import evaluate, generate_flow
 from cfosr_sim.studies.paper_cases import TUNING_FLOW, simulation_line, tuning_line
 from cfosr_sim.studies.runner import Runner
+from cfosr_sim.studies.trials import Case, Trials
 from cfosr_sim.studies.tune.genetic import Genetics
 from cfosr_sim.studies.tune.search import exhaustive, gacrs, gaw, reliability
-from cfosr_sim.studies.tune.trials import Case, Trials
 
 CASE = Case(tuning_line(), generate_flow(replace(TUNING_FLOW, duration=20), 0), 7)
 

@@ -82,6 +82,14 @@ def test_picks_that_take_no_time_are_all_counted():
     assert upper_bound(line, flow) == pytest.approx(1)
 
 
+def test_a_line_may_be_given_in_whole_numbers():
+    def bound_with(number):
+        arm = replace(ARM, zone=(number(0), number(2)), home=(number(0), number(0)))
+        return upper_bound(Line(Belt(0.8, 0.8, -0.6), (arm,)), generate_flow(FlowSpec(10)))
+
+    assert 0 < bound_with(int) == bound_with(float) < 1
+
+
 def test_an_object_off_the_belt_is_refused():
     with pytest.raises(InputError, match="off a"):
         upper_bound(LINE, Flow((FlowObject("1", Kind.GANGUE, 10.0, 5.0, mass=1.0),)))

@@ -8,7 +8,7 @@ from cfosr_bringup import options, study_options
 from cfosr_bringup.text_table import text_table
 from cfosr_sim.studies.compare.comparison import compare
 from cfosr_sim.studies.compare.report import caveats, overview, verdict, write_comparison
-from cfosr_sim.studies.tune.trials import Case
+from cfosr_sim.studies.trials import Case
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,8 +24,7 @@ def run(args: argparse.Namespace) -> int:
     line, flow = options.line_and_flow(args)
     with study_options.open_runner(args, args.policy) as runner:
         comparison = compare(Case(line, flow, args.seed), args.policy, runner)
-    source = Path(args.flow).name if args.flow else "a synthetic flow"
-    subject = f"{len(flow.objects):,} objects of {source} on {Path(args.line).name}"
+    subject = study_options.subject(args, flow)
     write_comparison(comparison, Path(args.out), subject)
     print(subject, text_table(overview(comparison)), verdict(comparison), sep="\n\n")
     for note in caveats(comparison):

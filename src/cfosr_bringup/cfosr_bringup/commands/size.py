@@ -14,7 +14,7 @@ from cfosr_bringup.text_table import text_table
 from cfosr_sim import FlowSpec
 from cfosr_sim.studies.size.catalogue import Catalogue
 from cfosr_sim.studies.size.loads import Load, recorded_load, synthetic_load
-from cfosr_sim.studies.size.report import front_table, verdict, write_sizing
+from cfosr_sim.studies.size.report import caveats, front_table, verdict, write_sizing
 from cfosr_sim.studies.size.search import size
 from cfosr_sim.studies.size.sizing import Need
 
@@ -77,11 +77,10 @@ def run(args: argparse.Namespace) -> int:
     notes = [] if args.flow else ["The flows are synthetic."]
     if args.catalogue == CATALOGUES[_INVENTED]:
         notes.append("The arms and their costs are invented; give your own with --catalogue.")
-    if sizing.chosen.hardest.sundry_share == 0:
-        notes.append("The chosen layout catches no sundries: the score does not insist on them.")
+    notes += caveats(sizing)
     folder = Path(args.out)
-    write_sizing(sizing, folder, [" ".join(notes)] if notes else [])
-    print(f"Simulated {len(sizing.screened):,} of {sizing.layouts:,} layouts.", *notes)
+    write_sizing(sizing, folder, notes)
+    print(f"Simulated {len(sizing.screened):,} of {sizing.layouts:,} layouts.", *notes, sep="\n")
     print(f"\n{text_table(front_table(sizing))}\n")
     if sizing.met:
         print(verdict(sizing))

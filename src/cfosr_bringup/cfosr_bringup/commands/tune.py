@@ -13,12 +13,13 @@ from cfosr_bringup.shipped import FLOWS, LINES
 from cfosr_bringup.typed_options import one_of, options_for, settings_from
 from cfosr_sim import generate_flow, write_flow
 from cfosr_sim.studies.paper_cases import TUNING_FLOW, tuning_line
+from cfosr_sim.studies.trials import Case, Trials
 from cfosr_sim.studies.tune.genetic import Genetics
 from cfosr_sim.studies.tune.report import TuningReport
 from cfosr_sim.studies.tune.search import exhaustive, gacrs, gaw, reliability
-from cfosr_sim.studies.tune.trials import Case, Trials
 
 _RELIABILITY_RUNS = 200
+_WEIGHTED_LINE = "weighted_line.yaml"
 _GENETICS = {
     "population": "GACRS: the mixes in a generation",
     "generations": "GACRS: the generations, the random first one included",
@@ -74,6 +75,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Search, and print the winner as the other commands take it."""
+    if args.weights:
+        options.spare_input(args.line, args.out, [_WEIGHTED_LINE])
     genetics, case, folder = settings_from(Genetics, args), _case(args), Path(args.out)
     with study_options.open_runner(args) as runner:
         trials, hits = Trials(case, runner), None
@@ -81,7 +84,8 @@ def run(args: argparse.Namespace) -> int:
             search, hits = exhaustive(trials), reliability(trials, genetics, _RELIABILITY_RUNS)
         else:
             search = gaw(trials) if args.method == "gaw" else gacrs(trials, genetics, args.seed)
-    report = TuningReport(args.method, case, genetics, search, _inputs(args, case), hits)
+    subject = study_options.subject(args, case.flow)
+    report = TuningReport(args.method, case, genetics, search, subject, _inputs(args, case), hits)
     report.write(folder)
     print(f"{report.describe()}\n  {'Results':<11}{folder / 'report.html'}")
     return 0
@@ -104,6 +108,9 @@ def _inputs(args: argparse.Namespace, case: Case) -> list[tuple[str, str]]:
     if not line:
         line = str(Path(args.out) / "paper_line.yaml")
         write_line(case.line, line, "The line on which the paper compares GACRS and GAW.")
+    elif args.weights:
+        line = str(Path(args.out) / _WEIGHTED_LINE)
+        write_line(case.line, line, f"{Path(args.line).name}, with the weights of a tuning.")
     if not flow:
         flow = str(Path(args.out) / "paper_flow.csv")
         write_flow(case.flow, flow)

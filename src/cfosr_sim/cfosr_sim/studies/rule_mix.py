@@ -13,7 +13,7 @@ from cfosr_sim.metrics import Metrics
 from cfosr_sim.result import Fate
 from cfosr_sim.run import evaluate
 from cfosr_sim.studies.runner import Runner
-from cfosr_sim.studies.tune.trials import Case, Trials
+from cfosr_sim.studies.trials import Case, Trials
 from cfosr_sim.studies.worth import worth_of
 
 # The most mixes times objects for which every mix is tried; either takes some tens of seconds.

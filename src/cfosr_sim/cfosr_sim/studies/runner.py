@@ -6,6 +6,7 @@ from collections.abc import Callable, Generator, Iterable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
+from cfosr_allocator import InputError
 from cfosr_sim.studies.cache import Cache, Stamped, run_stamped
 from cfosr_sim.studies.cluster import Cluster
 from cfosr_sim.studies.progress import show_progress
@@ -105,9 +106,14 @@ class Runner:
         self, function: Callable[[Any], Any], jobs: Sequence[Any], first: int
     ) -> Generator[tuple[int, Stamped], None, None]:
         from joblib import Parallel, delayed
+        from joblib.externals.loky.process_executor import TerminatedWorkerError
 
         self._workers_started = True
         parallel = Parallel(self._workers or -1, return_as="generator", max_nbytes=None)
-        answers = parallel(delayed(run_stamped)(function, job) for job in jobs[first:])
-        with contextlib.closing(answers):
-            yield from enumerate(answers, first)
+        try:
+            answers = parallel(delayed(run_stamped)(function, job) for job in jobs[first:])
+            with contextlib.closing(answers):
+                yield from enumerate(answers, first)
+        except TerminatedWorkerError:
+            cause = "a process died, perhaps for lack of memory; run again to resume, or use fewer"
+            raise InputError(f"workers: {cause}") from None

@@ -1,16 +1,15 @@
 """Puts a run's page together."""
 
-import itertools
 from collections.abc import Sequence
 
-from cfosr_allocator import Line
 from cfosr_sim.disturb import CALM
 from cfosr_sim.reports.blocks import Block, Bullets, Headline, Section
+from cfosr_sim.reports.caveats import line_caveats
 from cfosr_sim.reports.page import Page
 from cfosr_sim.reports.run import plots, tables
 from cfosr_sim.reports.run.columns import Run
 from cfosr_sim.reports.run.playback import player
-from cfosr_sim.reports.run.words import counted, duration, mass, percent
+from cfosr_sim.reports.words import counted, duration, mass, percent
 from cfosr_sim.result import Result
 
 
@@ -74,19 +73,7 @@ def _caveats(run: Run) -> list[str]:
         )
     if run.origin:
         caveats.append(f"Times on this page count from {run.origin} s on the clock of picks.csv.")
-    if run.line.timing == "paper":
-        caveats.append(
-            "This line uses the paper's timing, in which short moves take half the time that a "
-            "real axis needs. A real line would pick less."
-        )
-    if _zones_overlap(run.line):
-        caveats.append("Some zones overlap, and the arms in them are not checked for collisions.")
-    return caveats
-
-
-def _zones_overlap(line: Line) -> bool:
-    zones = sorted(arm.zone for arm in line.arms)
-    return any(later[0] < earlier[1] for earlier, later in itertools.pairwise(zones))
+    return caveats + line_caveats(run.line)
 
 
 def _misses(run: Run) -> list[Block]:

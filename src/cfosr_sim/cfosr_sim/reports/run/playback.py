@@ -12,7 +12,7 @@ from cfosr_sim.reports import palette
 from cfosr_sim.reports.blocks import Widget
 from cfosr_sim.reports.run.columns import Run
 from cfosr_sim.reports.run.plots import ARM_COLOURS
-from cfosr_sim.reports.run.words import duration
+from cfosr_sim.reports.words import duration
 from cfosr_sim.result import Fate, Pick
 
 MOST_OBJECTS = 4000

@@ -88,7 +88,7 @@ class SteadyChances(Chances):
     def _first_useful_x(self, seen: float) -> Floats:
         """Return where each object is when leaving any sooner would only mean a longer wait."""
         arm, lead = self._arm, 0.25 * self._speed
-        x = np.full(len(self._y), max(min(arm.zone[0], arm.home[0]), seen))
+        x = np.full_like(self._y, max(min(arm.zone[0], arm.home[0]), seen), dtype=float)
         while True:
             x_meet = self._timing.motion(arm, x, self._y, self._yaw, self._speed).x_meet
             late = (x_meet > arm.zone[0] + 1e-9) & (x > seen)

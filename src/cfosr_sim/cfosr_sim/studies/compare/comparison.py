@@ -14,7 +14,7 @@ from cfosr_sim.metrics import Metrics
 from cfosr_sim.studies.bound import upper_bound
 from cfosr_sim.studies.rule_mix import best_rule_mix
 from cfosr_sim.studies.runner import Runner
-from cfosr_sim.studies.tune.trials import Case, Trials
+from cfosr_sim.studies.trials import Case, Trials
 
 POLICIES = (DEFAULT_POLICY, "hungarian", *RULES)
 PRIORITIES = {

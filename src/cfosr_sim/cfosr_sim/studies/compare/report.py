@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from cfosr_sim.files.tables import write_csv, write_json
 from cfosr_sim.reports import Bullets, Headline, Page, Section, Table, palette
+from cfosr_sim.reports.caveats import line_caveats
 from cfosr_sim.studies.compare.comparison import Comparison, Entry
 
 if TYPE_CHECKING:
@@ -83,7 +84,7 @@ def caveats(comparison: Comparison) -> list[str]:
             ),
         ),
     )
-    return [note for applies, note in notes if applies]
+    return line_caveats(line) + [note for applies, note in notes if applies]
 
 
 def write_comparison(comparison: Comparison, folder: Path, subject: str) -> None:

@@ -15,9 +15,9 @@ from cfosr_sim.run import evaluate
 from cfosr_sim.studies.reproduce.claims import Claim, holds, within
 from cfosr_sim.studies.reproduce.experiment import PLANNER, Plan, Row, plus_minus
 from cfosr_sim.studies.runner import Runner
+from cfosr_sim.studies.trials import Case, Trials
 from cfosr_sim.studies.tune.genetic import Genetics
 from cfosr_sim.studies.tune.search import Search, exhaustive, gacrs, gaw
-from cfosr_sim.studies.tune.trials import Case, Trials
 
 BEST_MIX = "Best mix"
 

@@ -42,7 +42,9 @@ class Fleets(Experiment):
     title = "Experiment 2: numbers of arms"
     introduction = (
         "Two to six arms follow SPT in one zone, on a belt at 0.5 m/s. Each task set is 300 s of "
-        "coal at up to 100 kg/s. The spreads here are over the different task sets."
+        "coal at up to 100 kg/s. The spreads here are over Table 5's task sets, of which each seed "
+        "gives one, up to ten. A control group adds an arm of each type at a time: group 1 is "
+        "Ex. 1, 4 and 9, group 2 is Ex. 2 and 6, and group 3 is Ex. 3 and 8."
     )
 
     def __init__(self, plan: Plan, runner: Runner) -> None:

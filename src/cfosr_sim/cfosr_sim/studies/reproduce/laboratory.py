@@ -24,7 +24,7 @@ from cfosr_sim.studies.reproduce.published import (
     PLATFORM_SUNDRIES,
 )
 from cfosr_sim.studies.runner import Runner
-from cfosr_sim.studies.tune.trials import Case
+from cfosr_sim.studies.trials import Case
 
 # The paper says only that the speeds differ. Objects come in a cluster, as in Table 10.
 _SPEEDS = (0.5, 0.6, 0.7, 0.8, 1.0)  # [m/s]

@@ -13,7 +13,7 @@ from cfosr_sim.studies.reproduce.experiment import Experiment, Plan, Row
 from cfosr_sim.studies.reproduce.pick_maps import marks, pick_maps
 from cfosr_sim.studies.reproduce.published import SIMULATION_FITNESS, SIMULATION_GAIN
 from cfosr_sim.studies.runner import Runner
-from cfosr_sim.studies.tune.trials import Case
+from cfosr_sim.studies.trials import Case
 
 
 class Methods(Experiment):

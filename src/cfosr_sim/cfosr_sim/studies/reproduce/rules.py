@@ -2,6 +2,8 @@
 
 import functools
 import itertools
+import math
+from collections.abc import Sequence
 from statistics import fmean, median, pstdev
 
 from cfosr_allocator import ArmType
@@ -71,7 +73,7 @@ class Rules(Experiment):
             ),
             self._order(),
             self._closeness("tir", "tcsr"),
-            self._closeness("rur_mean", "rur_sd"),
+            self._utilisation(),
             self._best_mix(),
             self._steady_utilisation(),
             *self._habits(),
@@ -99,6 +101,12 @@ class Rules(Experiment):
             f"Off by {error:.1f} points on average, from {min(misses):+.1f} to {max(misses):+.1f}",
             within("Mean absolute error", error, 5, " points"),
         )
+
+    def _utilisation(self) -> Claim:
+        claim = self._closeness("rur_mean", "rur_sd")
+        ours = _idler_arm(self.means("rur_mean"), self.means("rur_sd"))
+        theirs = _idler_arm(published.TABLE_4["rur_mean"], published.TABLE_4["rur_sd"])
+        return claim._replace(ours=f"{claim.ours}. Robot II works {ours}, against {theirs}")
 
     def _best_mix(self) -> Claim:
         rows = (self.means(rate) for rate in ("tir", "tcsr"))
@@ -181,3 +189,9 @@ class Rules(Experiment):
             ),
             pick_maps(panels, "Fig. 7, on the first task set.", columns=3),
         ]
+
+
+def _idler_arm(means: Sequence[float], sample_sds: Sequence[float]) -> str:
+    """Spell the range of the lower of two utilisations, given their means and sample SDs."""
+    rates = [mean - sd / math.sqrt(2) for mean, sd in zip(means, sample_sds, strict=True)]
+    return f"{min(rates):.1f} to {max(rates):.1f}%"

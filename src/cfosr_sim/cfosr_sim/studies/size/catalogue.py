@@ -67,11 +67,14 @@ class Catalogue(Settings):
 
     def layouts(self, max_arms: int) -> list[Layout]:
         """Return, cheapest first, the layouts that fit and whose arms can follow their belt."""
+        shortest = min(model.length for model in self.arms) + self.gap
+        max_arms = min(max_arms, math.floor((self.max_length + self.gap) / shortest + 1e-6))
         count = len(self.belts) * (math.comb(len(self.arms) + max_arms, max_arms) - 1)
         if count > MAX_LAYOUTS:
             raise InputError(
                 f"up to {max_arms} of {len(self.arms)} models at {len(self.belts)} belt speeds "
-                f"make {count:,} layouts, and the limit is {MAX_LAYOUTS:,}; allow fewer of one"
+                f"make {count:,} layouts, and the limit is {MAX_LAYOUTS:,}; lower --max-arms, "
+                "or list fewer models or speeds"
             )
         layouts = [
             Layout(

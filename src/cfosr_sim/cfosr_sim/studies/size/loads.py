@@ -1,5 +1,6 @@
 """The flows that a layout must cope with."""
 
+import itertools
 import math
 import random
 from collections.abc import Sequence
@@ -35,8 +36,16 @@ def recorded_load(name: str, flow: Flow, duration: float, seeds: Sequence[int]) 
     objects = sorted(flow.objects, key=lambda item: item.time)
     if flow.belt:  # A bag's times are on the Unix clock, and its travel would start in 1970
         objects = [replace(o, time=round(o.time - objects[0].time + LEAD_IN, 6)) for o in objects]
-    samples = [_resampled(objects, duration, seed) for seed in seeds]
+    running = _without_pauses(objects)
+    samples = [_resampled(running, duration, seed) for seed in seeds]
     return Load(name, samples, Flow(tuple(objects)))
+
+
+def _without_pauses(objects: Sequence[FlowObject]) -> list[FlowObject]:
+    """Shorten each gap to a block at most. A pause costs no score, and would leave blocks empty."""
+    gaps = (min(b.time - a.time, _BLOCK) for a, b in itertools.pairwise(objects))
+    times = itertools.accumulate(gaps, initial=0.0)
+    return [replace(item, time=time) for item, time in zip(objects, times, strict=True)]
 
 
 def _resampled(objects: Sequence[FlowObject], duration: float, seed: int) -> Flow:

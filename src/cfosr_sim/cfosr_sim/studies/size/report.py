@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from cfosr_allocator import write_line
 from cfosr_sim.files.tables import write_csv, write_json
 from cfosr_sim.reports import Badge, Block, Bullets, Code, Headline, Page, Section, Table, palette
+from cfosr_sim.reports.caveats import line_caveats
 from cfosr_sim.studies.size.sizing import Finalist, Sizing, Spread
 
 if TYPE_CHECKING:
@@ -45,6 +46,15 @@ def verdict(sizing: Sizing) -> str:
     if sizing.met:
         return f"The cheapest layout found that meets {need.target:g} is {layout}."
     return f"No layout found meets {need.target:g}. The nearest is {layout}."
+
+
+def caveats(sizing: Sizing) -> list[str]:
+    """Return what the chosen layout's score does not show."""
+    need, chosen = sizing.need, sizing.chosen
+    notes = line_caveats(need.catalogue.build(need.base, chosen.layout))
+    if chosen.hardest.sundry_share == 0:
+        notes.append("The chosen layout catches no sundries: the score does not insist on them.")
+    return notes
 
 
 def write_sizing(sizing: Sizing, folder: Path, notes: list[str]) -> None:
@@ -116,21 +126,20 @@ def _chosen_line(sizing: Sizing) -> list[Block]:
         [arm.name, str(arm.type), "{:g} to {:g} m".format(*arm.zone), f"{arm.payload:g} kg"]
         for arm in need.catalogue.build(need.base, chosen.layout).arms
     ]
-    wholes = iter(chosen.whole_scores)
     loads = [
         [
             spread.load,
             _score(spread),
             f"{min(run.score for run in spread.runs):.3f}",
             f"{spread.assured:.3f}",
-            f"{next(wholes):.3f}" if load.whole else "–",
             _sundries(spread),
         ]
-        for load, spread in zip(need.loads, chosen.spreads, strict=True)
+        for spread in chosen.spreads
     ]
     return [
         Table(["Arm", "Type", "Zone", "Payload"], arms),
-        Table(["Flow", "Score ± SD", "Worst seed", "Assured", "Whole file", "Sundries"], loads),
+        Table(["Flow", "Score ± SD", "Worst seed", "Assured", "Sundries"], loads),
+        *(f"On the whole file it scores {score:.3f}." for score in chosen.whole_scores),
         "It is in line.yaml, beside this page. To see it at work (add --flow for your own):",
         Code(f"cfosr evaluate --line line.yaml --policy {need.policy}"),
     ]
@@ -143,7 +152,7 @@ def _method(sizing: Sizing) -> Bullets:
         f"simulated under {need.policy} on one sample of the busiest flow, and the "
         f"{len(sizing.finalists)} that mattered most on {seeds} samples of each flow. A layout "
         "that was passed over may do better, and much better if few were "
-        " simulated; a higher --effort tries more."
+        "simulated; a higher --effort tries more."
     )
     meaning = (
         "A layout's score is its mean on the flow where it does worst. Its assured score is what "

@@ -52,7 +52,7 @@ def _check(need: Need, layouts: Sequence[Layout]) -> None:
     most, arms = counts.max(axis=0).tolist(), int(counts.sum(axis=1).max())
     for load in need.loads:
         if not all(sample.objects for sample in load.samples):
-            raise InputError(f"{load.name}: a sample has no objects; give a longer duration")
+            raise InputError(f"{load.name}: a sample has no objects; give a longer --duration")
         ceiling = max(
             fmean(
                 Ceiling(need.base, catalogue, sample, belt.speed).score(most, arms)
@@ -151,9 +151,10 @@ class _Search:
         near = sorted(self._finalists.items(), key=lambda pair: abs(pair[1].assured - target))[:3]
         margin = min(scores[one] - finalist.assured for one, finalist in near)
         hopes = self._forecast.hopes(scores) - margin
-        possible = hopes >= target - _LUCK
         if sizing.met:
-            possible &= self._costs < chosen.layout.cost
+            possible = (hopes >= target - _LUCK) & (self._costs < chosen.layout.cost)
+        else:  # The margin shrinks as scores near 1, so try the best before giving up
+            possible = hopes >= min(target, hopes.max()) - _LUCK
         rivals = [one for one in np.flatnonzero(possible).tolist() if one not in self._finalists]
         return sorted(rivals, key=lambda one: -hopes[one])
 

@@ -10,11 +10,13 @@ from matplotlib.ticker import MaxNLocator
 
 from cfosr_sim.files.tables import write_csv, write_json
 from cfosr_sim.reports import Block, Code, Headline, Page, Section, Table
+from cfosr_sim.reports.caveats import line_caveats
 from cfosr_sim.reports.charts import chart, legend
 from cfosr_sim.reports.palette import GREY
+from cfosr_sim.reports.words import counted
+from cfosr_sim.studies.trials import Case
 from cfosr_sim.studies.tune.genetic import Genetics
 from cfosr_sim.studies.tune.search import Reliability, Search
-from cfosr_sim.studies.tune.trials import Case
 
 FORMAT = 1
 
@@ -29,6 +31,7 @@ class TuningReport:
     """A search with its inputs.
 
     Attributes:
+        subject: The flow and the line, in words.
         inputs: The options that name the case's line, flow and seed to another command.
         reliability: How GACRS fares on this case, if an exhaustive search has shown that.
 
@@ -38,6 +41,7 @@ class TuningReport:
     case: Case
     genetics: Genetics
     search: Search
+    subject: str
     inputs: Sequence[tuple[str, str]]
     reliability: Reliability | None = None
 
@@ -88,11 +92,8 @@ class TuningReport:
         self._page().write(folder / "report.html")
 
     def _lead(self) -> str:
-        objects, arms = len(self.case.flow.objects), len(self.case.line.arms)
-        return (
-            f"{_TITLES[self.method]} on {objects:,} objects and {arms} arm{'s' * (arms > 1)}, "
-            f"in {len(self.search.tried):,} simulations"
-        )
+        simulations = counted(len(self.search.tried), "simulation")
+        return f"{_TITLES[self.method]} for {self.subject}, in {simulations}"
 
     def _page(self) -> Page:
         best, line = self.search.metrics, self.case.line
@@ -118,7 +119,7 @@ class TuningReport:
             "to this one flow: try it on others before you rely on it."
         )
         lead = f"{self._lead()}. The winner is {self.search.policy}."
-        return Page("Tuning the rules", lead, headlines, sections, [note])
+        return Page("Tuning the rules", lead, headlines, sections, [note, *line_caveats(line)])
 
     def _ranking(self) -> Table:
         tried, winner = self.search.tried, self.search.policy

@@ -35,7 +35,7 @@ class Trials:
         """Return the figures of these policies, named as ``--policy`` takes them."""
         policies = list(policies)
         if new := [policy for policy in dict.fromkeys(policies) if policy not in self.known]:
-            answers = self._runner.map(_simulate, [(self.case, name) for name in new], "Rule mixes")
+            answers = self._runner.map(_simulate, [(self.case, name) for name in new], "Policies")
             self.known.update(zip(new, answers, strict=True))
         return [self.known[policy] for policy in policies]
 

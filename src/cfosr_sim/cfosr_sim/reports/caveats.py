@@ -1,0 +1,19 @@
+"""What any page must say of a line whose simulation flatters it."""
+
+import itertools
+
+from cfosr_allocator import Line
+
+
+def line_caveats(line: Line) -> list[str]:
+    """Return the reasons for which real arms would not do as well as this line's."""
+    caveats = []
+    if line.timing == "paper":
+        caveats.append(
+            "This line uses the paper's timing, in which short moves take half the time that a "
+            "real axis needs. A real line would pick less."
+        )
+    zones = sorted(arm.zone for arm in line.arms)
+    if any(later[0] < earlier[1] for earlier, later in itertools.pairwise(zones)):
+        caveats.append("Some zones overlap, and the arms in them are not checked for collisions.")
+    return caveats
