@@ -19,8 +19,8 @@ LINE = read_line(LINES["plant"])
 
 def _read(path: Path) -> tuple[int, float]:
     """Return the count of objects and the best of three times, since the short bag's is noisy."""
-    runs = [timed(read_bag, path, LINE) for _ in range(3)]
-    return len(runs[0][0].objects), min(seconds for _, seconds in runs)
+    runs = [timed(lambda: len(read_bag(path, LINE).objects)) for _ in range(3)]
+    return min(runs)
 
 
 def main() -> None:
