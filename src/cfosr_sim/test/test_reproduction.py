@@ -89,10 +89,8 @@ def test_the_miss_in_utilisation_is_reported(rules):
     assert max(rules.misses("rur_mean")) < -10
     assert verdict(rules, "values of RURm") is Verdict.NOT
     busy = fmean(run.utilisation["sundry_1"] for run in rules.samples["2-9"].runs)
-    assert any(
-        f"Robot II works {100 * busy:.1f} to" in claim.ours and "38.5 to 45.0%" in claim.ours
-        for claim in rules.claims()
-    )
+    words = f"Robot II works {100 * busy:.1f}% of the time, against 41.0%"
+    assert any(words in claim.ours for claim in rules.claims())
 
 
 @pytest.mark.parametrize("group", published.CONTROL_GROUPS)

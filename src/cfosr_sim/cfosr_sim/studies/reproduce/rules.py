@@ -106,7 +106,8 @@ class Rules(Experiment):
         claim = self._closeness("rur_mean", "rur_sd")
         ours = _idler_arm(self.means("rur_mean"), self.means("rur_sd"))
         theirs = _idler_arm(published.TABLE_4["rur_mean"], published.TABLE_4["rur_sd"])
-        return claim._replace(ours=f"{claim.ours}. Robot II works {ours}, against {theirs}")
+        cause = f"Robot II works {ours:.1f}% of the time, against {theirs:.1f}%"
+        return claim._replace(ours=f"{claim.ours}. {cause}")
 
     def _best_mix(self) -> Claim:
         rows = (self.means(rate) for rate in ("tir", "tcsr"))
@@ -191,7 +192,6 @@ class Rules(Experiment):
         ]
 
 
-def _idler_arm(means: Sequence[float], sample_sds: Sequence[float]) -> str:
-    """Spell the range of the lower of two utilisations, given their means and sample SDs."""
-    rates = [mean - sd / math.sqrt(2) for mean, sd in zip(means, sample_sds, strict=True)]
-    return f"{min(rates):.1f} to {max(rates):.1f}%"
+def _idler_arm(means: Sequence[float], sample_sds: Sequence[float]) -> float:
+    """Return the average of the lower of two utilisations, from their means and sample SDs."""
+    return fmean(means) - fmean(sample_sds) / math.sqrt(2)
