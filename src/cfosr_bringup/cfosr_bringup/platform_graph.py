@@ -2,7 +2,7 @@
 
 import argparse
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cfosr_allocator import InputError, Line, make_policy, read_line
 from cfosr_arms.driver import arm_to_drive
@@ -70,8 +70,9 @@ def platform(args: argparse.Namespace) -> list[Process]:
         name = ros_name(line, arm)
         # A mock has a namespace of its own, so that it never moves a real arm that is switched on.
         hardware = f"mock/{name}" if args.mock_hardware else name
-        given = {"line": args.line, "arm": arm.name, "hardware": hardware}
-        nodes.append(process("cfosr_arms", "driver", f"{name}_driver", **given))
+        given: dict[str, Any] = {"line": args.line, "arm": arm.name, "hardware": hardware}
+        unattended = {"auto_home": True} if args.mock_hardware else {}
+        nodes.append(process("cfosr_arms", "driver", f"{name}_driver", **given, **unattended))
         if args.mock_hardware:
             nodes.append(process("cfosr_arms", "mock_gantry", f"{name}_mock_gantry", **given))
     if args.params_file:

@@ -41,6 +41,12 @@ def test_a_real_line_has_a_driver_for_each_arm_and_no_mock(params_file):
     assert all(node.respawn and node.params_file == params_file for node in nodes.values())
 
 
+@pytest.mark.parametrize("mock", [True, False])
+def test_only_a_mock_arm_goes_home_unasked(mock):
+    driver = graph(mock_hardware=str(mock))["gangue_1_driver"]
+    assert driver.spec.parameters.get("auto_home", False) is mock
+
+
 def test_a_mock_line_cannot_reach_the_real_arms(params_file):
     nodes = graph(mock_hardware="True", params_file=params_file).values()
     drivers = [node for node in nodes if node.spec.executable == "driver"]
