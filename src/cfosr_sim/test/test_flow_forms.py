@@ -83,8 +83,23 @@ FORMS = {
         *ROWS,
     ),
     "a detector's names": lines(
-        "track_id,timestamp,y,class_name,mass,area,length,yaw,item", *(f"{row},a" for row in ROWS)
+        "object_id,timestamp,y,class_name,mass,area,length,yaw,item", *(f"{row},a" for row in ROWS)
     ),
+    **{
+        f"{extra} beside {title}": lines(
+            f"{extra},{HEADER.replace(ours, title, 1)}", *(f"7,{row}" for row in ROWS)
+        )
+        for ours, title, extra in (
+            ("id", "编号", "track_id"),
+            ("id", "序号", "track_id"),
+            ("id", "序号", "编号 ID"),
+            ("id", "编号 ID", "ID2"),
+            ("kind", "label", "class_name"),
+            ("kind", "label", "object_class"),
+            ("kind", "类别", "类型 Type"),
+        )
+    },
+    "a track's number is no id": with_column("id", "track_id", lambda _: 7),
     "usual kinds": with_column("kind", "Type", USUAL_KINDS.get),
     "ids as floats": with_column("id", "id", "{}.0".format),
     "no units": lines("id,time,y,kind,mass,area,length,yaw", *ROWS),

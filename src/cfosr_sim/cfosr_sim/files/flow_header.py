@@ -29,13 +29,15 @@ UNITS: Mapping[str, Mapping[str, Unit]] = {
 }
 _TIMESTAMPS = "timestamp stamp datetime unixtime epoch 时间戳 日期时间"
 # Where a file has two names for a field, the field's own name wins, and then the earlier group.
+# A title in two languages comes after all of them.
 _OTHER_NAMES = {
-    "id": ("objectid trackid uid 编号 编码", "no 序号"),
+    "id": ("objectid uid 编号 编码", "no 序号"),
     "time": ("arrivaltime 时间 时刻 到达时间 检测时间 時間", _TIMESTAMPS, "t"),
     "y": ("yposition positiony ypos y坐标 坐标y y位置 横向位置 横向坐标",),
     "kind": (
         "type class category 类别 种类 类型 异物类别 异物种类 异物类型 類別",
-        "label objecttype objectclass classname",
+        "label",
+        "objecttype objectclass classname",
     ),
     "mass": ("weight 质量 重量 質量",),
     "area": ("面积 面積",),
@@ -57,8 +59,14 @@ class Column(NamedTuple):
     unit: Unit | None
     rank: int
     is_timestamp: bool
+    is_bilingual: bool = False
     position: int = 0
     title: str = ""
+
+    @property
+    def precedence(self) -> tuple[bool, int]:
+        """Of two columns for one field, the one with the lower value is read."""
+        return self.is_bilingual, self.rank
 
 
 _MEANINGS = {
@@ -132,7 +140,8 @@ def _meaning(title: str) -> Column | None:
     if not (chinese and english and chinese.field == english.field):
         return None
     units = {chinese.unit, english.unit} - {None}
-    return english._replace(unit=english.unit or chinese.unit) if len(units) < 2 else None
+    unit = english.unit or chinese.unit
+    return english._replace(unit=unit, is_bilingual=True) if len(units) < 2 else None
 
 
 def _fields(row: Row) -> set[str]:
@@ -154,9 +163,9 @@ def _columns(sheet: Sheet, header: Row) -> dict[str, Column]:
         if (column := _meaning(title))
     ]
     columns: dict[str, Column] = {}
-    for column in sorted(known, key=lambda column: column.rank):
+    for column in sorted(known, key=lambda column: column.precedence):
         first = columns.setdefault(column.field, column)
-        if first is not column and first.rank == column.rank:
+        if first is not column and first.precedence == column.precedence:
             cause = f"gives the {column.field} again, after {first.title}; delete or rename one"
             raise sheet.error(header.number, cause, column.title)
     for title in header.cells:
