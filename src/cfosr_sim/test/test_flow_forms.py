@@ -82,6 +82,12 @@ FORMS = {
         "编号 ID,时间 Time (s),y_m(横向位置),类别/Type,质量（千克）Mass,面积 area,length,yaw",
         *ROWS,
     ),
+    "both languages, each with the unit": lines(
+        '"序号\nNo.",时间(秒) Time(s),Y坐标 Y (m),Kind 类别,质量(kg) Mass(kg),Area (m²) 面积(m2),'
+        "长度 Length (米),角度(rad)/Yaw(rad)",
+        *ROWS,
+    ),
+    "both languages, in grams": with_column("mass_kg", "质量(g) Mass(g)", times(1000)),
     "a detector's names": lines(
         "object_id,timestamp,y,class_name,mass,area,length,yaw,item", *(f"{row},a" for row in ROWS)
     ),

@@ -72,7 +72,7 @@ REFUSALS = {
         lines("time_s,y_m,kind,mass", "10,0.4,gangue,900 g", "11,0.4,gangue,85"),
         "row 3, column 'mass': '85' has no unit, beside '900 g'",
     ),
-    "two languages, two units": (swapped("mass_kg", "质量(g) mass_kg"), "row 1", "mass_"),
+    "two languages, two units": (swapped("mass_kg", "质量(g) mass_kg"), "two different units"),
     "nan for the size": (swapped("19.89", "NaN"), "row 2", "gangue needs its mass"),
     "nan": (swapped("0.63", "NaN"), "row 2, column 'yaw_rad': 'NaN' is not a number"),
     "overflow": (swapped("19.89", "1e999"), "'1e999' is more than 1000 kg"),

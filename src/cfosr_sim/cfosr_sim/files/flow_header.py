@@ -49,7 +49,6 @@ _OTHER_NAMES = {
     "date": ("日期",),
 }
 _PUNCTUATION = re.compile(r"[\s_\-()\[\]【】/^,.:*#]+")
-_CHINESE = re.compile(r"[一-鿿]")
 
 
 class Column(NamedTuple):
@@ -76,6 +75,7 @@ _MEANINGS = {
     for name in names.split()
     for spelling, unit in [("", None), *units.items(), *((f"in{s}", u) for s, u in units.items())]
 }
+_LONGEST_TITLE = max(map(len, _MEANINGS))
 
 
 class Table(NamedTuple):
@@ -134,14 +134,25 @@ def _meaning(title: str) -> Column | None:
     letters = _letters(title)
     if letters in _MEANINGS:
         return _MEANINGS[letters]
-    # A title in both languages, such as 质量 Mass (kg)
-    chinese = _MEANINGS.get("".join(_CHINESE.findall(letters)))
-    english = _MEANINGS.get(_CHINESE.sub("", letters))
-    if not (chinese and english and chinese.field == english.field):
+    one, other = _halves(letters)
+    if not (one and other) or len({one.unit, other.unit} - {None}) > 1:
         return None
-    units = {chinese.unit, english.unit} - {None}
-    unit = english.unit or chinese.unit
-    return english._replace(unit=unit, is_bilingual=True) if len(units) < 2 else None
+    return one._replace(
+        unit=one.unit or other.unit,
+        rank=min(one.rank, other.rank),
+        is_timestamp=one.is_timestamp or other.is_timestamp,
+        is_bilingual=True,
+    )
+
+
+def _halves(letters: str) -> tuple[Column, Column] | tuple[None, None]:
+    """Split a title that names one field in both languages, such as 质量(kg) Mass(kg)."""
+    if not letters.isascii():
+        for cut in range(min(len(letters), _LONGEST_TITLE + 1)):
+            one, other = _MEANINGS.get(letters[:cut]), _MEANINGS.get(letters[cut:])
+            if one and other and one.field == other.field:
+                return one, other
+    return None, None
 
 
 def _fields(row: Row) -> set[str]:
@@ -181,6 +192,9 @@ def _columns(sheet: Sheet, header: Row) -> dict[str, Column]:
 def _near_miss(title: str, columns: Mapping[str, Column]) -> str:
     """Say how an unknown title resembles one that the file lacks, or return ""."""
     letters = _letters(title)
+    half, _ = _halves(letters)
+    if half and half.field not in columns:
+        return "has two different units; keep the right one"
     start = _meaning(_PUNCTUATION.split(folded(title))[0])
     for field, spellings in UNITS.items():
         if field == "date" or (field in columns and columns[field].rank == 0):
@@ -188,7 +202,7 @@ def _near_miss(title: str, columns: Mapping[str, Column]) -> str:
         units = list(dict.fromkeys(unit.name for unit in spellings.values()))
         if units and start and start.field == field and field not in columns:
             advice = f"write {field}, or {field}_ and one of {', '.join(units)}"
-            return f"has no unit that is known; {advice}"
+            return f"has more after the {field} than a unit that is known; {advice}"
         names = [field, *(f"{field}_{unit}" for unit in units)]
         name = max(names, key=lambda name: _similarity(letters, _letters(name)))
         if _similarity(letters, _letters(name)) >= 0.8:
