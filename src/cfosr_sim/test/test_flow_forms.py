@@ -73,7 +73,10 @@ FORMS = {
     "extra columns": lines(
         f",x_m,height_m,type,time zone,{HEADER}", *(f"0,1,2,a,b,{row}" for row in ROWS)
     ),
-    "note of two lines": lines(f"{HEADER},note", *(f'{row},"wet,\nheavy"' for row in ROWS)),
+    **{
+        f"the note {note!r}": lines(f"{HEADER},note", *(f'{row},"{note}"' for row in ROWS))
+        for note in ("wet,\nheavy", "at 8:00\nby Li, wood, 2 pieces", "seen\n" + "wet, " * 9)
+    },
     "trailing separators": lines(HEADER, *(f"{row}," for row in ROWS)),
     "dashes for nothing": CLEAN.replace(",,,", ",-,N/A,"),
     "matlab's nan for nothing": CLEAN.replace(",,,", ",NaN,NaN,"),

@@ -106,6 +106,11 @@ REFUSALS = {
         "row 2",
         "opens a quote",
     ),
+    "ditto marks for quotes": (
+        lines("time_s,y_m,note,kind,mass_kg", '10,0.4,",gangue,9', '11,0.4,",gangue,8'),
+        "row 2",
+        "opens a quote",
+    ),
     "no objects": (lines(HEADER), "no objects"),
     "empty": ("\n", "is empty"),
     "western code page": (swapped("\n3,", "\nAndré,").encode("cp1252"), "line 4", "UTF-8"),

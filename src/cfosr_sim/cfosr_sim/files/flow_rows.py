@@ -59,13 +59,14 @@ def _check_quotes(table: Table, row: Row) -> None:
     """Refuse a cell that has swallowed the rows after it."""
     if "\n" not in (text := "".join(row.cells)) and "\r" not in text:
         return
+    separator = table.sheet.separator
     for cell in row.cells:
-        for line in cell.splitlines()[1:]:
-            if any(
-                find_kind(part.strip('" ')) for part in line.split(table.sheet.separator)[1:]
-            ) or (line.count(table.sheet.separator) >= len(table.header.cells) - 1):
-                cause = f"{quoted(cell)} opens a quote that runs over the next rows; close it"
-                raise table.sheet.error(row.number, cause)
+        lines = cell.splitlines()
+        parts = [part.strip('" ') for line in lines for part in line.split(separator)]
+        has_object = any(map(find_kind, parts)) and any(part[:1].isdigit() for part in parts)
+        if len(lines) > 1 and has_object and cell.count(separator) >= len(row.cells) - 1:
+            cause = f"{quoted(cell)} opens a quote that runs over the next rows; close it"
+            raise table.sheet.error(row.number, cause)
 
 
 def _check_width(table: Table, row: Row, first: Row) -> None:
