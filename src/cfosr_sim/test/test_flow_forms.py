@@ -54,6 +54,9 @@ FORMS = {
         encoding: CHINESE.encode(encoding)
         for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "gbk")
     },
+    "western excel": lines(
+        f"{HEADER},temperature (°C)".replace("area_m2", "area (m²)"), *(f"{row},9" for row in ROWS)
+    ).encode("cp1252"),
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "semicolons": CLEAN.replace(",", ";"),
@@ -147,6 +150,12 @@ FORMS = {
 def test_each_form_gives_the_clean_objects(form, tmp_path, caplog):
     assert read_flow(saved(tmp_path, FORMS[form]), LINE).objects == OBJECTS
     assert not caplog.text
+
+
+def test_gbk_with_the_bytes_of_western_signs_is_still_gbk(tmp_path):
+    assert "安".encode("gbk") == "°²".encode("cp1252")
+    path = saved(tmp_path, CLEAN.replace("\n1,", "\n安,").encode("gbk"))
+    assert read_flow(path).objects[0].id == "安"
 
 
 def times_of(tmp_path, *cells, title="time", line=LINE):

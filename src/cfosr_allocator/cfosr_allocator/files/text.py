@@ -25,6 +25,7 @@ _SAMPLE = 4096
 _ASCII = re.compile(r"[\0-\x7f]+")
 _LOOKALIKES = str.maketrans("−–。", "--.", "\u200b\u200e\u200f\ufeff")
 _RUSSIAN_OR_KOREAN = re.compile(rb"[\xc0-\xff]+|(?:[\xb0-\xc8][\xa1-\xfe])+")  # cp1251, cp949
+_NO_LONE_SIGN = re.compile(r"[^\0-\x7f°±²³µ]|[^\0-\x7f]{2}".encode("cp1252"))
 _LONGEST_SHOWN = 40
 
 _log = logging.getLogger(__name__)
@@ -46,7 +47,7 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
 def decode(data: bytes, path: Path) -> tuple[str, str]:
     """Return the text in a file's bytes and the name of its encoding, or raise InputError."""
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    encoding = marked or _unmarked_utf16(data) or "UTF-8"
+    encoding = marked or _unmarked_utf16(data) or _western(data) or "UTF-8"
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -75,6 +76,14 @@ def _unmarked_utf16(data: bytes) -> str | None:
     if abs(even - odd) * 8 <= len(sample):
         return None
     return "UTF-16BE" if even > odd else "UTF-16LE"
+
+
+def _western(data: bytes) -> str | None:
+    """Recognise Western Excel's CSV, if all it adds to ASCII is signs of units, each on its own.
+
+    Such bytes are never UTF-8, and all common Chinese characters have two high bytes in GBK.
+    """
+    return None if data.isascii() or _NO_LONE_SIGN.search(data) else "Windows-1252"
 
 
 def _as_gbk(data: bytes) -> str:
