@@ -33,7 +33,7 @@ def test_a_reset_counter_a_clock_jump_and_bad_entries(tmp_path):
     ]
     flow = read(write_mcap(tmp_path / "bag.mcap", entries))
     assert {o.id: o.time - t for o in flow.objects} == {"before": 8, "after": 10}
-    for note in ("clock jumps back", "/belt: skipped 1", "object nan: y is nan"):
+    for note in ("clock jumps back", "/belt: skipped 1 message,", "object nan: y is nan"):
         assert note in notes(flow)
     assert evaluate(LINE, flow, "fifo").metrics.picked == 2
 

@@ -19,6 +19,7 @@ from cfosr_sim.bags.topics import OBJECTS, Selection, select
 from cfosr_sim.bags.types import decoder
 from cfosr_sim.belt import BeltMotion, Stretch
 from cfosr_sim.flow import MAX_OBJECTS, Flow, FlowObject, Recording
+from cfosr_sim.reports.words import counted
 
 _SAME_SPEED = 0.05  # A line this near the recorded speed is taken to be the recorded line
 _BELT_SILENCE = 5.0  # [s]
@@ -62,8 +63,8 @@ class _Reading:
         self._arms: set[str] = set()
         self._removed: set[str] = set()
         self._notes: list[str] = []
-        self._skipped: Counter[str] = Counter()
-        self._first_cause: dict[str, str] = {}
+        self._skipped: Counter[tuple[str, str]] = Counter()
+        self._first_cause: dict[tuple[str, str], str] = {}
 
     def take(self, bag: Bag) -> None:
         states = RobotStates()
@@ -124,8 +125,8 @@ class _Reading:
         if self._belt_topic and belt and (silence := self._end - belt.time) > _BELT_SILENCE:
             notes.append(f"{self._belt_topic} ends {silence:,.0f} s early, and is taken to run on")
         return notes + [
-            f"{topic}: skipped {count}, the first because {self._first_cause[topic]}"
-            for topic, count in self._skipped.items()
+            f"{topic}: skipped {counted(self._skipped[topic, what], what)}, the first because {why}"
+            for (topic, what), why in self._first_cause.items()
         ]
 
     def _motion(self) -> BeltMotion:
@@ -149,9 +150,9 @@ class _Reading:
             except InputError as error:  # noqa: PERF203
                 self._skip(topic, str(error))
 
-    def _skip(self, topic: str, cause: str) -> None:
-        self._skipped[topic] += 1
-        self._first_cause.setdefault(topic, cause)
+    def _skip(self, topic: str, cause: str, what: str = "message") -> None:
+        self._skipped[topic, what] += 1
+        self._first_cause.setdefault((topic, what), cause)
 
     def _release(self) -> None:
         waiting, self._waiting = self._waiting, []
@@ -177,12 +178,12 @@ class _Reading:
             try:
                 self._log.add(entry, self._end)
             except InputError as error:  # noqa: PERF203
-                self._skip(self._source, str(error))
+                self._skip(self._source, str(error), "object")
 
     def _on_frame(self, message: Any) -> None:
         frame = self._frames.read(message)
         for problem in frame.problems:
-            self._skip(self._source, problem)
+            self._skip(self._source, problem, "detection")
         if not self._belt_topic:
             speed = self._line.belt.speed
             self._stamps.add(assumed := BeltState(frame.time, speed * frame.time, speed))
