@@ -163,9 +163,9 @@ def line_and_flow(args: argparse.Namespace) -> tuple[Line, Flow]:
 
 
 def flow_for(line: Line, args: argparse.Namespace) -> Flow:
-    """Read what the flow, topic and seed options name, and say what a bag has lost."""
+    """Read what the flow, topic and seed options name, and print its warnings."""
     spare_input(args.flow, args.out, _RESULT_TABLES)
     flow = load_flow(args.flow, line, args.seed, args.topic)
-    for note in flow.recording.remarks if flow.recording else ():
+    for note in flow.warnings:
         print(f"warning: {args.flow}: {note}", file=sys.stderr)
     return flow

@@ -48,7 +48,7 @@ def test_it_says_how_the_flow_was_read(check):
     assert "'y_mm' as y in mm" in text
     assert "Ignored columns: 'camera', number 6 (no title)" in text
     assert "Time 0 is 08:00:00" in text
-    assert "Warning flow.csv: all times are whole seconds" in text
+    assert "Warning all times are whole seconds" in text
 
 
 def test_a_flow_is_held_to_a_belt_only_if_a_line_is_given(check):

@@ -29,6 +29,15 @@ def test_evaluate_needs_no_option(tmp_path, capsys):
     assert {"picks.csv", "objects.csv", "report.html"} <= {path.name for path in folder.iterdir()}
 
 
+def test_a_warning_about_a_flow_is_printed_once_and_kept_with_the_results(tmp_path, capsys, caplog):
+    (tmp_path / "f.csv").write_text("time_s,y_m,kind,mass_kg,grip angle\n20,0.4,gangue,9,35\n")
+    assert main(["evaluate", "--flow", "f.csv", "--policy", "spt", "--out", "out"]) == 0
+    [warning] = json.loads((tmp_path / "out" / "summary.json").read_text())["warnings"]
+    assert (capsys.readouterr().err, caplog.text) == (f"warning: f.csv: {warning}\n", "")
+    assert "every yaw is 0" in warning
+    assert "every yaw is 0" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
 def test_results_depend_on_the_seed_alone(tmp_path):
     for name, seed in (("a", "1"), ("b", "1"), ("c", "2")):
         main(["evaluate", "--policy", "spt", "--seed", seed, "--out", name])

@@ -30,7 +30,6 @@ class Recording:
 
     Attributes:
         topic: Where the objects were read from.
-        notes: What was lost or skipped, for people.
         fit: Where the line that it was read for is not the recorded one, for people.
         picked: Whether the plant's arms removed each object, or None if the bag does not tell. It
             leaves out those that were still on the line when the recording ended.
@@ -38,23 +37,26 @@ class Recording:
     """
 
     topic: str
-    notes: tuple[str, ...] = ()
     fit: tuple[str, ...] = ()
     picked: Mapping[str, bool] | None = field(default=None, hash=False)
-
-    @property
-    def remarks(self) -> tuple[str, ...]:
-        """All that the user of a run should know."""
-        return self.notes + self.fit
 
 
 @dataclass(frozen=True)
 class Flow:
-    """Objects, and for a recorded flow the motion of the belt that carried them."""
+    """Objects, and for a recorded flow the motion of the belt that carried them.
+
+    ``doubts`` tells people what its file or bag lost, or may have meant otherwise.
+    """
 
     objects: tuple[FlowObject, ...]
     belt: BeltMotion | None = None
     recording: Recording | None = None
+    doubts: tuple[str, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """All that the user of a run should know."""
+        return self.doubts + (self.recording.fit if self.recording else ())
 
     def belt_on(self, line: Line) -> BeltMotion:
         """Return the belt on which the objects' times hold."""

@@ -52,7 +52,7 @@ class Plant:
             for arm in line.arms
         }
         self._seed = seed
-        self._recording = flow.recording
+        self._recording, self._warnings = flow.recording, flow.warnings
         self._disturbances = disturbances.name
         self._gauge = gauge_of(belt, disturbances.belt)
         self.camera: Camera = PerfectCamera(line, belt, cargo)
@@ -120,4 +120,9 @@ class Plant:
     def result(self, policy: str) -> Result:
         """Return the result so far, under the name of the policy that gave the orders."""
         result = self._books.result(policy, self._seed, self.now, complete=self.finished)
-        return replace(result, disturbances=self._disturbances, recording=self._recording)
+        return replace(
+            result,
+            disturbances=self._disturbances,
+            recording=self._recording,
+            warnings=self._warnings,
+        )

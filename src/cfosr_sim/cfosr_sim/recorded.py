@@ -37,7 +37,7 @@ def plant_figures(result: Result) -> dict[str, Any] | None:
 
 
 def recording_sections(result: Result) -> list[Section]:
-    """Return the report's sections on a recorded flow."""
+    """Return the report's sections on where the flow came from."""
     sections = []
     if plant := plant_figures(result):
         rows = [
@@ -47,6 +47,6 @@ def recording_sections(result: Result) -> list[Section]:
         caption = f"Over the {plant['objects']:,} objects that passed the line in the recording."
         table = Table(("", "The plant", "This run"), rows, caption)
         sections.append(Section("Against what the plant did", [table]))
-    if result.recording and result.recording.remarks:
-        sections.append(Section("Notes on the bag", [Bullets(result.recording.remarks)]))
+    if result.warnings:
+        sections.append(Section("Warnings about the flow", [Bullets(result.warnings)]))
     return sections

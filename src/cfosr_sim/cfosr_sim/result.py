@@ -61,6 +61,7 @@ class Result:
         complete: False if the run was stopped early. The metrics then leave out pending objects.
         disturbances: The name of what disturbed the run.
         recording: For a flow from a bag, what else the bag says.
+        warnings: Those of the flow.
 
     """
 
@@ -77,3 +78,4 @@ class Result:
     complete: bool
     disturbances: str = "none"
     recording: Recording | None = None
+    warnings: tuple[str, ...] = ()

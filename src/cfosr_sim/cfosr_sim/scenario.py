@@ -4,7 +4,7 @@ from pathlib import Path
 
 from cfosr_allocator import InputError, Line
 from cfosr_sim.bags.paths import is_bag
-from cfosr_sim.files.flow_file import read_flow
+from cfosr_sim.files.flow_file import parse_flow
 from cfosr_sim.flow import Flow
 from cfosr_sim.generate import FlowSpec, generate_flow
 
@@ -14,7 +14,10 @@ _BUSY_FLOW = 110.0  # [kg/s] The paper's heaviest, at which the choice of policy
 
 
 def load_flow(source: str | Path, line: Line, seed: int = 0, topic: str = "") -> Flow:
-    """Read a flow file or a bag. Given no source, generate two synthetic minutes for this line."""
+    """Read a flow file or a bag. Given no source, generate two synthetic minutes for this line.
+
+    It is for the caller to show the flow's ``warnings``.
+    """
     if source and is_bag(Path(source)):
         from cfosr_sim.bags.reader import read_bag  # Its libraries are slow to load
 
@@ -22,5 +25,5 @@ def load_flow(source: str | Path, line: Line, seed: int = 0, topic: str = "") ->
     if topic:
         raise InputError(f"topic: only a bag has topics, and {source or 'this flow'} is not one")
     if source:
-        return read_flow(source, line)
+        return parse_flow(source, line)
     return generate_flow(FlowSpec(120.0, line.belt.width, _BUSY_FLOW), seed)

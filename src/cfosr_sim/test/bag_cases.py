@@ -28,11 +28,11 @@ def read(path, topic="", line=LINE):
 
 
 def notes(flow):
-    return " | ".join(flow.recording.remarks)
+    return " | ".join(flow.warnings)
 
 
 def assert_whole(flow):
-    assert (flow.placed_on(LINE), flow.recording.remarks) == (OBJECTS, ())
+    assert (flow.placed_on(LINE), flow.warnings) == (OBJECTS, ())
 
 
 def storage_of(bag):

@@ -106,7 +106,7 @@ def test_a_count_that_is_no_number_costs_only_the_metadata(tmp_path):
 def test_much_damage_is_told_in_a_few_notes(tmp_path):
     file = write_mcap(tmp_path / "bag.mcap", RUN, compression=CompressionType.NONE, chunk_size=999)
     file.write_bytes(file.read_bytes().replace(b"gangue_1", b"gangue_?", 100))
-    told = [note for note in read(file).recording.notes if "damaged block" in note]
+    told = [note for note in read(file).doubts if "damaged block" in note]
     assert (len(told), "such faults" in told[-1]) == (4, True)
 
 

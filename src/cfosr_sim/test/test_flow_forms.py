@@ -57,6 +57,7 @@ FORMS = {
     "western excel": lines(
         f"{HEADER},temperature (°C)".replace("area_m2", "area (m²)"), *(f"{row},9" for row in ROWS)
     ).encode("cp1252"),
+    "gbk with one short word": CLEAN.replace("wood", "木块").encode("gbk"),
     "crlf": CLEAN.replace("\n", "\r\n"),
     "cr": CLEAN.replace("\n", "\r"),
     "semicolons": CLEAN.replace(",", ";"),
@@ -156,6 +157,11 @@ def test_gbk_with_the_bytes_of_western_signs_is_still_gbk(tmp_path):
     assert "安".encode("gbk") == "°²".encode("cp1252")
     path = saved(tmp_path, CLEAN.replace("\n1,", "\n安,").encode("gbk"))
     assert read_flow(path).objects[0].id == "安"
+
+
+def test_an_id_that_may_be_russian_gets_a_warning(tmp_path):
+    path = saved(tmp_path, CLEAN.replace("\n1,", "\nВулу,").encode("cp1251"))
+    assert ["read as GBK" in warning for warning in read_flow(path).warnings] == [True]
 
 
 def times_of(tmp_path, *cells, title="time", line=LINE):

@@ -44,7 +44,7 @@ def test_the_flow_is_found_under_a_title_among_other_sheets(tmp_path, caplog):
     rows = [["Shift report"], [], *([None, *row] for row in typed())]
     data = workbook(cover=[["Belt 2"]], hidden=typed()[:2], flow=rows, empty=[])
     assert read(tmp_path, data) == OBJECTS
-    assert caplog.messages[0].endswith("sheet 'flow': this alone is read, not Excel sheet 'cover'")
+    assert caplog.messages[0].endswith("only Excel sheet 'flow' is read, not Excel sheet 'cover'")
 
 
 def test_numbers_may_be_stored_as_text(tmp_path):

@@ -57,7 +57,6 @@ def decode(data: bytes, path: Path) -> tuple[str, str]:
             cause = "is not UTF-8, UTF-16 or GBK text; save the file as UTF-8"
             raise InputError(f"{path}, line {line}: {cause}") from None
         encoding = "GBK"
-        _warn_if_doubtful(text, path)
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{path}, line {line}: has a NUL byte, so it is damaged or is not text")
@@ -66,7 +65,10 @@ def decode(data: bytes, path: Path) -> tuple[str, str]:
 
 def read_text(path: Path, max_bytes: int) -> str:
     """Return a file's text, or raise InputError."""
-    return decode(read_bytes(path, max_bytes), path)[0]
+    text, encoding = decode(read_bytes(path, max_bytes), path)
+    if encoding == "GBK" and (doubt := gbk_doubt(text)):
+        _log.warning("%s: %s", path, doubt)
+    return text
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -103,12 +105,12 @@ def _as_gbk(data: bytes) -> str:
     return text if common * 3 >= len(letters) else ""
 
 
-def _warn_if_doubtful(text: str, path: Path) -> None:
-    """Own up to a guess: a few Chinese words may have the bytes of Russian or Korean ones."""
+def gbk_doubt(text: str) -> str:
+    """Own up to a guess, or return "": Chinese may have the bytes of Russian or Korean words."""
     sample = _ASCII.sub("", text)[:_SAMPLE]
-    if _RUSSIAN_OR_KOREAN.fullmatch(sample.encode("gb18030")):
-        advice = "if that is wrong, save the file as UTF-8"
-        _log.warning("%s: read as GBK, which gives %s; %s", path, quoted(sample), advice)
+    if not _RUSSIAN_OR_KOREAN.fullmatch(sample.encode("gb18030")):
+        return ""
+    return f"read as GBK, which gives {quoted(sample)}; if that is wrong, save the file as UTF-8"
 
 
 def folded(text: str) -> str:

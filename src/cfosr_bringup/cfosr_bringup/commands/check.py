@@ -78,11 +78,10 @@ def _load(source: str, line: Line, topic: str) -> tuple[Flow, _Rows]:
     if counts.per_minute is not None:
         busiest = f", and {counts.busiest_minute} in the busiest" if counts.seconds >= 60 else ""
         rows.append(("Rate", f"{counts.per_minute:.1f} a minute{busiest}"))
-    rows += [("Note" if r.levelno <= logging.INFO else "Warning", r.getMessage()) for r in remarks]
-    if recording := flow.recording:
-        rows.append(("Note", f"Read from {recording.topic}"))
-        rows += [("Warning", note) for note in recording.notes]
-    return flow, rows
+    rows += [("Note", remark.getMessage()) for remark in remarks]
+    if flow.recording:
+        rows.append(("Note", f"Read from {flow.recording.topic}"))
+    return flow, rows + [("Warning", doubt) for doubt in flow.doubts]
 
 
 @contextlib.contextmanager

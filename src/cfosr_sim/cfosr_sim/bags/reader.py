@@ -114,7 +114,7 @@ class _Reading:
             for o in self._log.objects.values()
         )
         told = tuple(map(_printable, [*losses, *notes]))
-        return Flow(objects, played, Recording(self._source, told, tuple(fit), self._picked(belt)))
+        return Flow(objects, played, Recording(self._source, tuple(fit), self._picked(belt)), told)
 
     def _what_was_left_out(self) -> list[str]:
         notes, belt = list(self._notes), self._belt.latest

@@ -1,12 +1,12 @@
-"""Flow files. Doubts are logged as warnings, and how a file was understood at INFO."""
+"""Flow files. How a file was understood is logged at INFO."""
 
 import logging
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from cfosr_allocator import InputError, Line
-from cfosr_allocator.files.text import folded, quoted
+from cfosr_allocator.files.text import folded, gbk_doubt, quoted
 from cfosr_sim.files.flow_cells import Cells, read_id
 from cfosr_sim.files.flow_header import Table, open_table, usual_title
 from cfosr_sim.files.flow_rows import aligned_rows
@@ -26,7 +26,16 @@ def read_flow(path: str | Path, line: Line | None = None) -> Flow:
     """Read a CSV or .xlsx flow file into objects in order of time, or raise InputError.
 
     Given a line, the objects must fit its belt, and timestamps start late enough for its camera.
+    The flow's warnings are also logged.
     """
+    flow = parse_flow(path, line)
+    for warning in flow.warnings:
+        _log.warning("%s: %s", path, warning)
+    return flow
+
+
+def parse_flow(path: str | Path, line: Line | None) -> Flow:
+    """Do as ``read_flow`` does, for a caller that shows the warnings itself."""
     table = open_table(Path(path))
     cells = Cells(table, line.belt.width if line else None)
     records = []
@@ -47,8 +56,7 @@ def read_flow(path: str | Path, line: Line | None = None) -> Flow:
         name, kind, *measures = records[index]
         objects.append(FlowObject(name or str(rank), kind, times[index], *measures))
     _log_reading(table, cells, filled_untitled)
-    _warn_of_unread(table)
-    return Flow(tuple(objects))
+    return Flow(tuple(objects), doubts=(*cells.times.doubts, *_doubts(table, objects)))
 
 
 def write_flow(flow: Flow, path: str | Path) -> None:
@@ -68,15 +76,17 @@ def _id_cell(name: str) -> str:
     return name if read_id(name.strip()) == name else f"'{name}"
 
 
-def _warn_of_unread(table: Table) -> None:
-    """Name what may belong to the flow, since nothing else would show that it was left out."""
-    place = table.sheet.place
+def _doubts(table: Table, objects: Iterable[FlowObject]) -> Iterator[str]:
+    """Name what may be garbled or left out, since nothing else would show it."""
+    # All other text is either a name that we know, which bears out the encoding, or is not read.
+    if table.sheet.encoding == "GBK" and (doubt := gbk_doubt("".join(o.id for o in objects))):
+        yield doubt
     if table.other_sheets:
-        _log.warning("%s: this alone is read, not %s", place, " or ".join(table.other_sheets))
+        yield f"only {table.sheet.form} is read, not {' or '.join(table.other_sheets)}"
     angle = next((title for title in table.header.cells if _ANGLE.search(folded(title))), None)
     if angle and "yaw" not in table.columns:
         advice = "if it is the gripper's turn, name it yaw_deg or yaw_rad"
-        _log.warning("%s: %s is ignored, and every yaw is 0; %s", place, quoted(angle), advice)
+        yield f"{quoted(angle)} is ignored, and every yaw is 0; {advice}"
 
 
 def _log_reading(table: Table, cells: Cells, filled_untitled: Iterable[int]) -> None:

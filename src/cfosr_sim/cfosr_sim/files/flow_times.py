@@ -1,7 +1,6 @@
 """The time column of a flow file."""
 
 import itertools
-import logging
 import re
 from decimal import Decimal
 
@@ -23,8 +22,6 @@ _EXCEL_DATES = (36_526, 73_051)  # The years 2000 to 2099
 _MOST_BARE_WHOLE = 10_000
 _SIX_DIGITS = re.compile(r"\d([.,]\d{1,5})?[eE]\+?\d+")  # How Excel shows a long number
 
-_log = logging.getLogger(__name__)
-
 
 def _is_unix(seconds: Decimal) -> bool:
     return _UNIX_TIMES[0] <= seconds < _UNIX_TIMES[1]
@@ -43,6 +40,7 @@ class Times:
         self.form = Form.SECONDS
         self.origin = ""
         self.rows: list[int] = []
+        self.doubts: list[str] = []
         self._sheet = table.sheet
         self._column = table.columns["time"]
         self._seconds: list[float] = []
@@ -93,7 +91,7 @@ class Times:
             cause = (
                 "all times are whole seconds; Excel's CSV drops fractions that cells do not show"
             )
-            _log.warning("%s: %s", self._sheet.place, cause)
+            self.doubts.append(cause)
         origin = timestamps.origin_before(min(stamps), lead)
         if max(stamps) - origin > MAX_TIME * NANOSECONDS:
             raise self._error(
@@ -113,6 +111,9 @@ class Times:
 
     def _error(self, index: int, cause: str) -> InputError:
         return self._sheet.error(self.rows[index], cause, self._column.title)
+
+    def _doubt(self, index: int, cause: str) -> None:
+        self.doubts.append(f"row {self.rows[index]}, column {self._column.title}: {cause}")
 
     def _check_unit(self) -> None:
         """Refuse numbers that look less like seconds than like something else."""
@@ -139,7 +140,7 @@ class Times:
                 "the time starts again, and is taken to come before the rows above; "
                 "is it a 12-hour clock, or past midnight with the old date?"
             )
-            _log.warning("%s", self._error(index, cause))
+            self._doubt(index, cause)
 
     def _check_order(self, stamps: list[int]) -> None:
         index = timestamps.first_out_of_order(stamps)

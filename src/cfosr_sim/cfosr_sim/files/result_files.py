@@ -28,6 +28,7 @@ def summary(result: Result) -> dict[str, Any]:
         "end_s": round(result.end, 6),
         **asdict(result.metrics),
         "fates": Counter(map(str, result.fates.values())),
+        "warnings": list(result.warnings),
         **({"plant": plant} if (plant := plant_figures(result)) else {}),
     }
 

@@ -40,6 +40,7 @@ class Sheet(NamedTuple):
     form: str
     separator: str
     records: Callable[[], Iterator[list[str]]]
+    encoding: str = ""
 
     def rows(self) -> Iterator[Row]:
         """Yield the rows from the top, or raise InputError."""
@@ -88,7 +89,11 @@ def open_sheets(path: Path) -> list[Sheet]:
     data = text.encode()
     return [
         Sheet(
-            str(path), f"{encoding} text with {name}", sign, functools.partial(_split, data, sign)
+            str(path),
+            f"{encoding} text with {name}",
+            sign,
+            functools.partial(_split, data, sign),
+            encoding,
         )
         for sign, name in SEPARATORS.items()
     ]

@@ -45,6 +45,8 @@ class FeederNode(Node):
         settings = declare(self, Parameters)
         line, seed = line_from(settings.line), settings.seed
         flow, faults = load_flow(settings.flow, line, seed), read_disturbances(settings.disturb)
+        for warning in flow.warnings:
+            self.get_logger().warning(f"{settings.flow}: {warning}")
         cargo = Cargo(line, flow.placed_on(line))
         self._belt_faults = faults.belt
         self._belt = disturbed_belt(
