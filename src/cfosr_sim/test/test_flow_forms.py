@@ -189,9 +189,17 @@ def test_times_of_day_may_be_unsorted_around_midnight(tmp_path):
     assert times_of(tmp_path, "00:00:01", "23:59:30", "00:00:00") == [30, 60, 61]
 
 
-def test_times_of_day_in_order_may_run_for_days(tmp_path):
+def test_times_of_day_in_order_may_run_for_days(tmp_path, caplog):
     cells = [f"{hour % 24}:00:30" for hour in range(8, 60)]
     assert times_of(tmp_path, *cells) == [30 + 3600 * hour for hour in range(52)]
+    assert "lasts 51 hours" in caplog.text
+
+
+def test_a_night_shift_may_be_sorted_by_kind(tmp_path):
+    rows = (f"{h}:00:30.5,0.4,{kind},9,0.2" for kind in ("gangue", "wood") for h in (22, 2, 6))
+    flow = read_flow(saved(tmp_path, lines("time,y,kind,mass,length", *rows)))
+    assert [item.time for item in flow.objects] == sorted([30.5, 14430.5, 28830.5] * 2)
+    assert not flow.warnings
 
 
 def test_a_date_column_gives_times_of_day_their_day(tmp_path):

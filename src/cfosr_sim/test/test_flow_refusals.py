@@ -35,6 +35,11 @@ def timed(*cells, title="time"):
     return lines(f"{title},y_m,kind,mass_kg", *(f"{cell},0.4,gangue,9" for cell in cells))
 
 
+def by_kind(hours):
+    rows = (f"{h % 24}:30:00,0.4,{kind},9,0.2" for kind in ("gangue", "wood") for h in hours)
+    return lines("time,y,kind,mass,length", *rows)
+
+
 def in_degrees(cell):
     return round(math.degrees(float(cell)), 1)
 
@@ -93,6 +98,14 @@ REFUSALS = {
     "stray year": (timed("2024-05-31 08:00:00", "2025-05-31 08:00:01"), "row 3", "8,760 hours"),
     "which day": (timed("06:00:00", "20:00:00"), "add the dates"),
     "a day unsorted": (timed(*(f"{h}:00:00" for h in (0, 5, 3, 10, 15))), "row 4", "add the dates"),
+    **{
+        f"{length} hours from {start}, by kind": (
+            by_kind(range(start, start + length)),
+            "sorted by kind",
+            "add the dates",
+        )
+        for start, length in ((0, 24), (0, 20), (4, 19), (8, 24), (6, 16))
+    },
     "short row": (swapped(",,,0.63", ",0.63"), "row 2", "6 cells under 8 titles"),
     "bare decimal comma": (swapped("0.143,0", "0,143,"), "row 5", "9 cells under 8 titles"),
     "the same in the first row": (swapped("19.89,,,0.63", "19,89,,,"), "row 2"),

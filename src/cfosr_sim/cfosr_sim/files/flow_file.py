@@ -50,7 +50,7 @@ def parse_flow(path: str | Path, line: Line | None) -> Flow:
     cells.finish()
 
     lead = line.step - line.belt.detect_at / line.belt.speed if line else _LEAD_WITHOUT_LINE
-    times = cells.times.on_flow_clock(lead)
+    times = cells.times.on_flow_clock(lead, [kind for _, kind, *_ in records])
     objects = []
     for rank, index in enumerate(sorted(range(len(times)), key=times.__getitem__), 1):
         name, kind, *measures = records[index]

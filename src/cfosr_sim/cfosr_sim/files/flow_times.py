@@ -2,9 +2,10 @@
 
 import itertools
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 
-from cfosr_allocator import InputError
+from cfosr_allocator import InputError, Kind
 from cfosr_allocator.files.text import quoted
 from cfosr_sim.files import timestamps
 from cfosr_sim.files.flow_header import Table
@@ -75,7 +76,7 @@ class Times:
         self._stamps.append(stamp)
         self._note(row, text, form)
 
-    def on_flow_clock(self, lead: float) -> list[float]:
+    def on_flow_clock(self, lead: float, kinds: Sequence[Kind]) -> list[float]:
         """Return all times in seconds. The first timestamp comes at least ``lead`` after 0."""
         if self.form is Form.SECONDS:
             self._check_unit()
@@ -84,7 +85,7 @@ class Times:
         stamps = self._stamps
         if self.form is Form.TIME_OF_DAY:
             stamps = timestamps.across_midnight(stamps)
-            self._check_order(stamps)
+            self._check_days(stamps, kinds)
         self._check_pauses(stamps)
         self._warn_of_wrap(stamps)
         if len(stamps) > 1 and not any(stamp % NANOSECONDS for stamp in stamps):
@@ -142,11 +143,20 @@ class Times:
             )
             self._doubt(index, cause)
 
-    def _check_order(self, stamps: list[int]) -> None:
+    def _check_days(self, stamps: list[int], kinds: Sequence[Kind]) -> None:
+        """Doubt the days that the order of the rows gave to times of day."""
+        span = max(stamps) - min(stamps)
         index = timestamps.first_out_of_order(stamps)
-        if index is not None and max(stamps) - min(stamps) > DAY // 2:
+        if index is not None and span > DAY // 2:
             cause = "is out of order among over 12 hours of times, so its day is unclear"
             raise self._error(index, f"{cause}; add the dates")
+        if span > DAY and stamps != self._stamps:  # Unless the hours count on past 24
+            index = next(i for i, stamp in enumerate(stamps) if stamp != self._stamps[i])
+            if 1 < len(set(kinds)) == len(list(itertools.groupby(kinds))):
+                cause = "the rows are sorted by kind, so the day of this time is unclear"
+                raise self._error(index, f"{cause}; add the dates, or sort the rows by time")
+            cause = f"is taken for another day, so the flow lasts {span / HOUR:,.0f} hours"
+            self._doubt(index, f"{cause}; if the rows are not in order of time, add the dates")
 
     def _check_pauses(self, stamps: list[int]) -> None:
         longest = _LONGEST_PAUSE.get(self.form, _LONGEST_DATED_PAUSE)
