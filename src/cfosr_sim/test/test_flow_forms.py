@@ -217,6 +217,11 @@ def test_a_date_may_be_saved_with_its_midnight(tmp_path):
         ("date,time", ["2024-05-31,23:59:58.5", "2024-05-31,00:00:01"], "starts again"),
         ("time", ["2024-05-31 12:59:58.5", "2024-05-31 01:00:01"], "starts again"),
         ("time_s", [86398.5, 1], "starts again"),
+        ("time", [10981, 11379], "may be milliseconds"),
+        ("time", ["080059.768", "080100.2"], "may be a time of day"),
+        ("time", ["080059", "080100"], "may be a time of day"),
+        ("time_s", [45443.333461, 45443.333465], "Excel's dates"),
+        ("time_s", [0.333, 0.33302, 0.33305], "Excel's dates"),
         ("time", [f"2024-05-31 {hour}:10:00.5" for hour in (0, 23, 0)], ""),  # Sorted by kind
         ("time", ["08:00:10", "08:00:11"], "whole seconds"),
         ("time_s,方位角(°)", ["10,35"], "every yaw is 0"),
@@ -227,6 +232,13 @@ def test_a_date_may_be_saved_with_its_midnight(tmp_path):
 def test_what_may_have_been_meant_otherwise_gets_a_warning(title, cells, warning, tmp_path, caplog):
     times_of(tmp_path, *cells, title=title)
     assert [warning in message for message in caplog.messages] == [True] * bool(warning)
+
+
+@pytest.mark.parametrize("spelling", ["{}", "{}.000", "{} s"])
+def test_a_shift_in_whole_seconds_is_read_as_seconds(spelling, tmp_path, caplog):
+    seconds = list(range(10, 28_800, 20))
+    assert times_of(tmp_path, *map(spelling.format, seconds)) == seconds
+    assert not caplog.text
 
 
 def test_time_zones_are_honoured(tmp_path):

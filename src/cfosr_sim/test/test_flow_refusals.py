@@ -70,9 +70,7 @@ REFUSALS = {
     "beyond a stamp": (swapped("11.379", "3e9"), "row 3", "'3e9'", "ROS stamp"),
     "unix ms as seconds": (timed(1717142400123, title="time_s"), "ROS stamp", "timestamp"),
     "unix ms through excel": (timed("1.71714E+12", title="timestamp_ms"), "lost its last digits"),
-    "bare milliseconds": (timed(10981, 11379), "row 3", "'11379' may be", "time_ms"),
-    "bare time of day": (timed("080059", "080100"), "row 3", "08:00:10"),
-    "days under time_s": (timed(45443.333461, 45443.333465, title="time_s"), "Excel's dates"),
+    "sparse days": (timed(*(45443.33 + i / 72 for i in range(15))), "Excel's dates", "time_s"),
     "a unit in some cells": (
         lines("time_s,y_m,kind,mass", "10,0.4,gangue,900 g", "11,0.4,gangue,85"),
         "row 3, column 'mass': '85' has no unit, beside '900 g'",

@@ -18,9 +18,10 @@ MAX_TIME = 2**31 - 100_000
 _UNIX_TIMES = (10**9, 10**10)
 _LONGEST_PAUSE = {Form.TIME_OF_DAY: 6 * HOUR}
 _LONGEST_DATED_PAUSE = 31 * DAY
-_LEAST_MEAN_SPACING = 0.01  # [s] Excel's dates are numbers of days, which look like this
 _EXCEL_DATES = (36_526, 73_051)  # The years 2000 to 2099
-_MOST_BARE_WHOLE = 10_000
+# Mean gaps between objects [s], beyond which the numbers look like days or like milliseconds
+_LEAST_SPACING, _LEAST_SPACING_OF_DATES, _MOST_SPACING = 0.01, 0.1, 100
+_LEAST_DOUBTFUL = 10_000  # [s] A flow that ends sooner is taken at its word
 _SIX_DIGITS = re.compile(r"\d([.,]\d{1,5})?[eE]\+?\d+")  # How Excel shows a long number
 
 
@@ -32,6 +33,10 @@ def _unix_seconds(number: Decimal) -> Decimal:
     """Return a number with no unit as seconds. Its size tells Unix time in ms, us or ns."""
     surplus = number.adjusted() - 9
     return number.scaleb(-surplus, ARITHMETIC) if surplus in (3, 6, 9) else number
+
+
+def _may_be_hhmmss(number: float) -> bool:
+    return number < 240_000 and number % 10_000 < 6000 and number % 100 < 60
 
 
 class Times:
@@ -46,6 +51,7 @@ class Times:
         self._column = table.columns["time"]
         self._seconds: list[float] = []
         self._stamps: list[int] = []
+        self._bare = False
 
     def add_number(self, row: int, text: str, number: Decimal, unit: Unit | None) -> None:
         """Take a time given as a number, or raise InputError."""
@@ -68,6 +74,7 @@ class Times:
                 "name a column of Unix times timestamp, and write dates as 2024-05-31 08:00:10"
             )
         self._seconds.append(float(seconds))
+        self._bare |= unit is None
         self._note(row, text, Form.SECONDS)
 
     def add_timestamp(self, row: int, text: str, date: str) -> None:
@@ -117,23 +124,27 @@ class Times:
         self.doubts.append(f"row {self.rows[index]}, column {self._column.title}: {cause}")
 
     def _check_unit(self) -> None:
-        """Refuse numbers that look less like seconds than like something else."""
-        times, bare = self._seconds, not self._column.unit
+        """Doubt or refuse numbers that look less like seconds than like something else."""
+        times = self._seconds
         last, span = max(times), max(times) - min(times)
-        crowded = 0 < span < _LEAST_MEAN_SPACING * (len(times) - 1)
-        if crowded and (bare or _EXCEL_DATES[0] < last < _EXCEL_DATES[1]):
-            otherwise = ", or name the column time_s" if bare else ""
-            raise self._error(
-                0,
+        spacing = span / max(len(times) - 1, 1)
+        is_date = _EXCEL_DATES[0] < last < _EXCEL_DATES[1]
+        if 0 < spacing < (_LEAST_SPACING_OF_DATES if is_date else _LEAST_SPACING):
+            cause = (
                 f"'{times[0]}' and the rest lie within {span:.2g} s, like Excel's dates in days; "
-                f"format the cells as yyyy-mm-dd hh:mm:ss.000{otherwise}",
+                "format such cells as yyyy-mm-dd hh:mm:ss.000"
             )
-        if bare and last >= _MOST_BARE_WHOLE and all(time.is_integer() for time in times):
-            raise self._error(
-                times.index(last),
-                f"'{last:.0f}' may be seconds, milliseconds or a time of day; "
-                "name the column time_s or time_ms, or write times as 08:00:10",
-            )
+            if self._bare:
+                raise self._error(0, f"{cause}, or name the column time_s")
+            self._doubt(0, cause)
+        elif self._bare and last >= _LEAST_DOUBTFUL:
+            read = f"'{last:.15g}' is read as seconds, but"
+            if spacing > _MOST_SPACING and all(time.is_integer() for time in times):
+                cause = "may be milliseconds; name the column time_s or time_ms"
+                self._doubt(times.index(last), f"{read} {cause}")
+            elif all(map(_may_be_hhmmss, times)):
+                cause = "may be a time of day; name the column time_s, or write times as 08:00:10"
+                self._doubt(times.index(last), f"{read} {cause}")
 
     def _warn_of_wrap(self, stamps: list[int]) -> None:
         if index := timestamps.first_wrap(stamps):
