@@ -222,7 +222,9 @@ def test_a_date_may_be_saved_with_its_midnight(tmp_path):
         ("time", ["080059", "080100"], "may be a time of day"),
         ("time_s", [45443.333461, 45443.333465], "Excel's dates"),
         ("time_s", [0.333, 0.33302, 0.33305], "Excel's dates"),
-        ("time", [f"2024-05-31 {hour}:10:00.5" for hour in (0, 23, 0)], ""),  # Sorted by kind
+        ("time", [f"2024-05-31 {hour}:10:00.5" for hour in (0, 5, 22, 23)], "night shift"),
+        ("time", [f"2024-05-31 {hour}:10:00.5" for hour in (5, 0, 23, 22)], "night shift"),
+        ("time", [f"2024-05-31 {hour}:10:00.5" for hour in (*range(24), 0)], ""),  # By kind
         ("time", ["08:00:10", "08:00:11"], "whole seconds"),
         ("time_s,方位角(°)", ["10,35"], "every yaw is 0"),
         ("time_s,gripper_rot", ["10,35"], "every yaw is 0"),

@@ -16,7 +16,7 @@ MAX_TIME = 2**31 - 100_000
 """The seconds of a ROS stamp, less the time to pass the longest line on the slowest belt."""
 
 _UNIX_TIMES = (10**9, 10**10)
-_LONGEST_PAUSE = {Form.TIME_OF_DAY: 6 * HOUR}
+_LONGEST_PAUSE = {Form.TIME_OF_DAY: timestamps.LONGEST_BREAK}
 _LONGEST_DATED_PAUSE = 31 * DAY
 _EXCEL_DATES = (36_526, 73_051)  # The years 2000 to 2099
 # Mean gaps between objects [s], beyond which the numbers look like days or like milliseconds
@@ -153,6 +153,11 @@ class Times:
                 "is it a 12-hour clock, or past midnight with the old date?"
             )
             self._doubt(index, cause)
+        elif self.form is Form.LOCAL:
+            index = timestamps.night_under_one_date(stamps)
+            if index is not None:
+                cause = "is taken to come after the small hours of its date"
+                self._doubt(index, f"{cause}; if they are one night shift, give them the next date")
 
     def _check_days(self, stamps: list[int], kinds: Sequence[Kind]) -> None:
         """Doubt the days that the order of the rows gave to times of day."""

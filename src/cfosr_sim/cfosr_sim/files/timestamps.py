@@ -14,6 +14,8 @@ NANOSECONDS = 10**9
 MINUTE = 60 * NANOSECONDS
 HOUR = 60 * MINUTE
 DAY = 24 * HOUR
+LONGEST_BREAK = 6 * HOUR
+"""A longer pause parts two shifts."""
 
 _EPOCH = dt.date(1970, 1, 1)
 _STAMP = re.compile(
@@ -112,6 +114,16 @@ def first_wrap(times: Sequence[int]) -> int | None:
             hours = (before - day) // HOUR, (after - day) // HOUR
             return index if hours in ((23, 0), (12, 1)) and times[0] - after > HOUR else None
     return None
+
+
+def night_under_one_date(times: Sequence[int]) -> int | None:
+    """Return where the evening starts, if one date's times lie at its two ends, in any order."""
+    ordered = sorted(times)
+    day = ordered[0] // DAY * DAY
+    if ((ordered[0] - day) // HOUR, (ordered[-1] - day) // HOUR) != (0, 23):
+        return None
+    morning, evening = max(itertools.pairwise(ordered), key=lambda pair: pair[1] - pair[0])
+    return times.index(evening) if evening - morning > LONGEST_BREAK else None
 
 
 def origin_before(first: int, lead: float) -> int:
