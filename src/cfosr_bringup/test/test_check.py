@@ -48,7 +48,12 @@ def test_it_says_how_the_flow_was_read(check):
     assert "'y_mm' as y in mm" in text
     assert "Ignored columns: 'camera', number 6 (no title)" in text
     assert "Time 0 is 08:00:00" in text
-    assert "Warning all times are whole seconds" in text
+
+
+def test_it_shows_a_flow_s_warning_once(check):
+    Path("tied.csv").write_text(FLOW.replace("08:00:26", "08:00:20"), encoding="utf-8")
+    _, text = check("tied.csv")
+    assert text.count("all times") == text.count("Warning all times are whole seconds") == 1
 
 
 def test_a_flow_is_held_to_a_belt_only_if_a_line_is_given(check):

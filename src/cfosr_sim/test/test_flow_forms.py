@@ -225,7 +225,8 @@ def test_a_date_may_be_saved_with_its_midnight(tmp_path):
         ("time", [f"2024-05-31 {hour}:10:00.5" for hour in (0, 5, 22, 23)], "night shift"),
         ("time", [f"2024-05-31 {hour}:10:00.5" for hour in (5, 0, 23, 22)], "night shift"),
         ("time", [f"2024-05-31 {hour}:10:00.5" for hour in (*range(24), 0)], ""),  # By kind
-        ("time", ["08:00:10", "08:00:11"], "whole seconds"),
+        ("time", ["08:00:10", "08:00:11", "08:00:11"], "whole seconds"),
+        ("time", ["08:00:10", "08:00:11"], ""),
         ("time_s,方位角(°)", ["10,35"], "every yaw is 0"),
         ("time_s,gripper_rot", ["10,35"], "every yaw is 0"),
         ("time_s,temperature (°C),grade", ["10,35,1"], ""),

@@ -95,11 +95,7 @@ class Times:
             self._check_days(stamps, kinds)
         self._check_pauses(stamps)
         self._warn_of_wrap(stamps)
-        if len(stamps) > 1 and not any(stamp % NANOSECONDS for stamp in stamps):
-            cause = (
-                "all times are whole seconds; Excel's CSV drops fractions that cells do not show"
-            )
-            self.doubts.append(cause)
+        self._warn_of_rounding(stamps)
         origin = timestamps.origin_before(min(stamps), lead)
         if max(stamps) - origin > MAX_TIME * NANOSECONDS:
             raise self._error(
@@ -158,6 +154,14 @@ class Times:
             if index is not None:
                 cause = "is taken to come after the small hours of its date"
                 self._doubt(index, f"{cause}; if they are one night shift, give them the next date")
+
+    def _warn_of_rounding(self, stamps: list[int]) -> None:
+        is_whole = not any(stamp % NANOSECONDS for stamp in stamps)
+        if self._sheet.separator and is_whole and len(set(stamps)) < len(stamps):
+            self.doubts.append(
+                "all times are whole seconds, so some objects come at once; "
+                "if this is Excel's CSV, it has dropped the fractions that the cells did not show"
+            )
 
     def _check_days(self, stamps: list[int], kinds: Sequence[Kind]) -> None:
         """Doubt the days that the order of the rows gave to times of day."""
