@@ -227,9 +227,12 @@ def test_a_date_may_be_saved_with_its_midnight(tmp_path):
         ("time", [f"2024-05-31 {hour}:10:00.5" for hour in (*range(24), 0)], ""),  # By kind
         ("time", ["08:00:10", "08:00:11", "08:00:11"], "whole seconds"),
         ("time", ["08:00:10", "08:00:11"], ""),
-        ("time_s,方位角(°)", ["10,35"], "every yaw is 0"),
-        ("time_s,gripper_rot", ["10,35"], "every yaw is 0"),
-        ("time_s,temperature (°C),grade", ["10,35,1"], ""),
+        *(
+            (f"time_s,{title}", ["10,35"], "every yaw is 0")
+            for title in ("方位角", "方向", "gripper_rot", "GripAngle", "Direction", "pose (°)")
+        ),
+        ("time_s,oil (°C),Temp (deg C),grade,rectangle,triangle_count", ["10,1,1,1,1,1"], ""),
+        ("time_s,角色,皮带倾角,Belt angle (deg)", ["10,1,1,1"], ""),
     ],
 )
 def test_what_may_have_been_meant_otherwise_gets_a_warning(title, cells, warning, tmp_path, caplog):

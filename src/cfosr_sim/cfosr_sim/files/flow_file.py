@@ -17,7 +17,12 @@ from cfosr_sim.flow import Flow, FlowObject
 COLUMNS = tuple(map(usual_title, ("id", "time", "y", "kind", "mass", "area", "length", "yaw")))
 
 _LEAD_WITHOUT_LINE = 10.0  # [s]
-_ANGLE = re.compile(r"yaw|angle|orient|rotat|角|朝向|旋转|(\b|_)(rot|rz|phi|deg|rad)(\b|_)|°(?!c)")
+_ANGLE = re.compile(
+    r"yaw|orient|rotat|\b(angles?|direction|heading|turn|rot|rz|phi|rad|deg(rees?)?)\b"
+    r"|°|角度|[转夹位态]角|[方朝]向|旋转|偏航"
+)
+_NOT_A_TURN = re.compile(r"belt|temp|(°|deg\w*) ?[cf]\b|皮带|倾角|温")
+_WORD_BREAK = re.compile(r"_|(?<=[a-z])(?=[A-Z\d])")
 
 _log = logging.getLogger(__name__)
 
@@ -83,10 +88,15 @@ def _doubts(table: Table, objects: Iterable[FlowObject]) -> Iterator[str]:
         yield doubt
     if table.other_sheets:
         yield f"only {table.sheet.form} is read, not {' or '.join(table.other_sheets)}"
-    angle = next((title for title in table.header.cells if _ANGLE.search(folded(title))), None)
+    angle = next(filter(_may_be_yaw, table.header.cells), None)
     if angle and "yaw" not in table.columns:
         advice = "if it is the gripper's turn, name it yaw_deg or yaw_rad"
         yield f"{quoted(angle)} is ignored, and every yaw is 0; {advice}"
+
+
+def _may_be_yaw(title: str) -> bool:
+    words = folded(_WORD_BREAK.sub(" ", title))
+    return bool(_ANGLE.search(words)) and not _NOT_A_TURN.search(words)
 
 
 def _log_reading(table: Table, cells: Cells, filled_untitled: Iterable[int]) -> None:
