@@ -82,7 +82,8 @@ def test_a_narrow_miss_keeps_the_front_and_says_so(cfosr, tmp_path):
 
 @pytest.mark.parametrize("words", [("compare",), ("size", *QUICK, "--target", 0.2)])
 def test_a_study_on_the_paper_s_timing_says_that_real_arms_are_slower(cfosr, tmp_path, words):
-    status, out, _ = cfosr(*words, "--line", "paper_platform", "--flow", "table10")
+    write_flow(generate_flow(FlowSpec(15, 0.3, 160)), "narrow.csv")
+    status, out, _ = cfosr(*words, "--line", "paper_platform", "--flow", "narrow.csv")
     page = (tmp_path / "out" / "report.html").read_text()
     assert status == 0
     assert all("A real line would pick less" in text for text in (out, page))

@@ -158,6 +158,9 @@ def test_a_pause_in_a_file_leaves_no_sample_empty():
     assert load.whole.objects == shift + next_day
 
 
-def test_a_single_object_can_be_sampled():
-    flow = Flow(generate_flow(FlowSpec(20)).objects[:1])
-    assert len(recorded_load("file", flow, 10, [0]).samples[0].objects) == 10
+@pytest.mark.parametrize("times", [[], [10], [10, 200], [10 + n / 10 for n in range(30)]])
+def test_too_short_a_flow_is_not_sized_for(times):
+    first = generate_flow(FlowSpec(20)).objects[0]
+    flow = Flow(tuple(replace(first, id=str(time), time=time) for time in times))
+    with pytest.raises(InputError, match=f"file: is too short to size for, with {len(times)} obj"):
+        recorded_load("file", flow, 10, [0])

@@ -99,6 +99,4 @@ def _loads(args: argparse.Namespace, base: Line) -> list[Load]:
     if args.max_flow:
         raise InputError("--max-flow describes synthetic flows, so it cannot go with --flow")
     flow = options.flow_for(base, args)
-    if not flow.objects:
-        raise InputError(f"{args.flow}: has no objects, so there is nothing to size for")
     return [recorded_load(Path(args.flow).name, flow, args.duration, seeds)]

@@ -7,9 +7,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from cfosr_allocator import InputError
 from cfosr_sim.flow import Flow, FlowObject
 from cfosr_sim.generate import LEAD_IN, FlowSpec, generate_flow
+from cfosr_sim.reports.words import counted
 
+_LEAST_OBJECTS, _LEAST_SECONDS = 10, 10.0  # Less shows no rate of arrival
 _BLOCK = 20.0  # [s] Much longer than an object stays in a zone, so a block keeps its bursts
 
 
@@ -32,8 +35,14 @@ def synthetic_load(spec: FlowSpec, seeds: Sequence[int]) -> Load:
 
 
 def recorded_load(name: str, flow: Flow, duration: float, seeds: Sequence[int]) -> Load:
-    """Return samples of a flow that has objects. Its times are kept, but not its belt's speed."""
+    """Return samples of a flow, or raise InputError. Its times are kept, but not its belt."""
     objects = sorted(flow.objects, key=lambda item: item.time)
+    span = objects[-1].time - objects[0].time if objects else 0.0
+    if len(objects) < _LEAST_OBJECTS or span < _LEAST_SECONDS:
+        raise InputError(
+            f"{name}: is too short to size for, with {counted(len(objects), 'object')} in "
+            f"{span:,.1f} s; give at least {_LEAST_OBJECTS} objects over {_LEAST_SECONDS:g} s"
+        )
     if flow.belt:  # A bag's times are on the Unix clock, and its travel would start in 1970
         objects = [replace(o, time=round(o.time - objects[0].time + LEAD_IN, 6)) for o in objects]
     running = _without_pauses(objects)
@@ -53,7 +62,7 @@ def _resampled(objects: Sequence[FlowObject], duration: float, seed: int) -> Flo
     draw = random.Random(f"blocks {seed}")
     first, count = objects[0].time, len(objects)
     # The flow is taken as a loop, closed by one mean gap, so every object is as likely to be drawn.
-    loop = max((objects[-1].time - first) * count / max(count - 1, 1), 1.0)
+    loop = (objects[-1].time - first) * count / (count - 1)
     block = min(_BLOCK, loop, duration)
     blocks = math.ceil(duration / block)
     drawn: list[FlowObject] = []
