@@ -141,7 +141,8 @@ def parse_arguments(options: Sequence[Option], given: Mapping[str, str]) -> argp
     """
     unset = [option.name for option in options if given[option.name] == option.default]
     for name in given.keys() - {option.name for option in options}:
-        if close := difflib.get_close_matches(name, unset, n=1, cutoff=0.8):
+        shortened = [option for option in unset if name in option.split("_")[:-1]]
+        if close := difflib.get_close_matches(name, unset, n=1, cutoff=0.8) or shortened:
             raise InputError(f"unknown argument '{name}'; did you mean '{close[0]}'?")
     return argparse.Namespace(**{o.name: o.value(given[o.name]) for o in options})
 

@@ -113,8 +113,9 @@ def test_results_never_replace_an_input(tmp_path, capsys, name, source, words):
 def test_a_misspelt_launch_argument_is_refused_and_a_strangers_is_not():
     defaults = {option.name: option.default for option in PLATFORM_OPTIONS}
     assert not parse_arguments(PLATFORM_OPTIONS, defaults | {"log_level": "info"}).mock_hardware
-    with pytest.raises(InputError, match="'mock_hardwre'; did you mean 'mock_hardware'"):
-        parse_arguments(PLATFORM_OPTIONS, defaults | {"mock_hardwre": "true"})
+    for slip in ("mock_hardwre", "mock"):
+        with pytest.raises(InputError, match=f"'{slip}'; did you mean 'mock_hardware'"):
+            parse_arguments(PLATFORM_OPTIONS, defaults | {slip: "true"})
 
 
 @pytest.mark.parametrize(
