@@ -202,6 +202,7 @@ def test_the_line_outlives_its_allocator_and_a_driver(plant):
 
     # It returns, and gets work again.
     plant.start(FIRST)
+    plant.run_until(lambda: plant.states[FIRST].status.value == "idle")
     plant.drop("last", -0.5)
     plant.run_until(lambda: len(plant.reports) == 4)
 
