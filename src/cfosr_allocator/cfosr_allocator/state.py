@@ -59,7 +59,7 @@ class EnvironmentState:
         line: The line, whose arms are in the order of the rows.
         now: The step's time.
         departure: The earliest time at which an order given now can move an arm.
-        speed: The belt's speed.
+        speed: The belt's speed; likewise ``travel``.
         ready: When each arm can next leave home: ``departure`` or later, and inf if it is out.
         objects: The detected objects that no arm holds, in order of arrival.
         x: Where each object is now; likewise ``y`` and ``yaw``.
@@ -77,6 +77,7 @@ class EnvironmentState:
         self.now = belt.time
         self.departure = belt.time + fleet.line.command_latency
         self.speed = belt.speed
+        self.travel = belt.travel
         self.ready: Floats = np.array(ready)
         self.objects = tasks.objects
         self.x: Floats = belt.travel - tasks.travel

@@ -100,8 +100,9 @@ def price_of_a_second(gap):
     prices = Prices(np.array([0.05]), np.array([2.0]), np.zeros(1), twins=[])
     draw, arm = random.Random(0), np.array([0, 0])
     span = np.where(np.arange(POINTS) * 0.05 < 3, 2.0, math.inf)[None]
-    for _ in range(3000):
-        prices.learn(1.0, span, draw.expovariate(1 / gap), np.zeros(1))
+    for _ in range(100):
+        prices.note(1.0, span, draw.expovariate(1 / gap), np.zeros(1))
+        prices.improve()
     return float(np.diff(prices.cost(arm, np.array([2.0, 4.0])))[0] / 2)
 
 
@@ -116,6 +117,45 @@ def test_a_pick_is_ordered_only_when_it_must_start():
         assert bench.now < NOW + 20
     ordered = bench.now - 0.05
     assert 0.3 <= bench.jobs[0].depart - ordered + 1e-6 <= 0.35 + 2e-6
+
+
+def test_without_news_a_pick_is_ordered_with_no_new_search(monkeypatch):
+    searches, follow = [], Beam.follow
+    monkeypatch.setattr(Beam, "follow", lambda *given: searches.append(1) or follow(*given))
+    bench = Bench(line_of(GANGUE_ARM), thing("rock", -3.0))
+    bench.run(0.05)
+    while not bench.jobs:
+        before = len(searches)
+        bench.run(0.05)
+    assert len(searches) == before
+
+
+@pytest.mark.parametrize(
+    ("news", "x_then", "y"),
+    [("slip", -2.9, 0.4), ("revision", -3.0, 0.1), ("busy", None, None), ("gone", None, None)],
+)
+def test_news_after_a_search_is_heeded(news, x_then, y):
+    rig = Rig(line_of(GANGUE_ARM), thing("rock", -3.0), policy="lookahead")
+    rig.step()
+    if news == "revision":
+        rig.allocator.see(thing("rock", -3.0, y=y))
+    elif news == "busy":
+        rig.says["g"] = {"status": ArmStatus.BUSY, "free_at": NOW + 30}
+    elif news == "gone":
+        rig.says["g"] = {"removed": ("rock",)}
+    slip, jobs = 0.1 * (news == "slip"), []
+    for now in NOW + 0.05 * np.arange(1, 300):
+        jobs = jobs or rig.step(now, BeltState(now, SPEED * now + slip, SPEED)).assignments
+    assert rig.allocator.illegal_choices == 0
+    expected = [] if y is None else [(pytest.approx(NOW - x_then / SPEED, abs=0.06), y)]
+    assert [(job.meet, job.object.y) for job in jobs] == expected
+
+
+def test_a_step_that_comes_late_still_gives_a_legal_pick():
+    rig = Rig(line_of(GANGUE_ARM), thing("rock", -0.4), policy="lookahead")
+    assert rig.step().assignments == ()
+    (job,) = rig.step(NOW + 0.45).assignments
+    assert (job.depart, rig.allocator.illegal_choices) == (pytest.approx(NOW + 0.45), 0)
 
 
 def test_the_work_of_an_arm_that_drops_out_goes_to_the_other():
@@ -174,9 +214,17 @@ def test_a_burst_is_planned_a_few_objects_at_a_time_and_raises_no_early_alert(of
     line = line_of(SUNDRY_ARM)
     line = replace(line, alert=replace(line.alert, lead=60))
     rig = Rig(line, wire, *(thing(str(n), -0.01 * n) for n in range(49)), policy="lookahead")
-    for step in range(12):
+    for step in range(11):
         assert rig.step(NOW + 0.05 * step).alerts == ()
-        assert len(offers) == min(5 * (step + 1), 50)
+        assert len(offers) == [*range(5, 50, 5), 49, 50][step]
+
+
+@pytest.mark.parametrize(("x", "planned"), [(-3.0, [1, 2, 3, 4]), (-0.7, [4, 4, 4, 4])])
+def test_objects_seen_together_are_planned_one_by_one_unless_they_are_urgent(offers, x, planned):
+    rig = Rig(TWO_ARMS, *(thing(str(n), x - 0.01 * n) for n in range(4)), policy="lookahead")
+    for step, count in enumerate(planned):
+        rig.step(NOW + 0.05 * step)
+        assert len(offers) == count
 
 
 def test_the_picks_of_an_arm_that_is_stuck_go_to_an_arm_downstream():

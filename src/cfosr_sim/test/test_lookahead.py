@@ -17,6 +17,7 @@ from small_cases import ARM, best_schedule, burst, odd_line
 
 BELT = Belt(0.5, 0.8, -4.0)
 FLOW = generate_flow(FlowSpec(duration=40, max_flow=110), seed=3)
+AN_OBJECT = 0.02  # About what one pick more or less does to the score on this flow
 
 
 def arm_at(start, name, **changes):
@@ -109,7 +110,7 @@ def test_the_same_input_gives_the_same_picks_whatever_the_seed_or_the_steps_skip
 
 def test_the_order_of_the_arms_in_the_line_file_does_not_matter():
     backwards = run(replace(LINE, arms=LINE.arms[::-1]), FLOW)
-    assert backwards.metrics.score == pytest.approx(usual().metrics.score, rel=0.01)
+    assert backwards.metrics.score == pytest.approx(usual().metrics.score, rel=AN_OBJECT)
 
 
 @pytest.mark.parametrize(
@@ -117,7 +118,7 @@ def test_the_order_of_the_arms_in_the_line_file_does_not_matter():
 )
 def test_latency_and_the_step_cost_next_to_nothing(change):
     score = run(replace(LINE, **change), FLOW).metrics.score
-    assert score > 0.98 * usual().metrics.score
+    assert score > (1 - 1.5 * AN_OBJECT) * usual().metrics.score
 
 
 def test_an_arm_leaves_early_to_meet_an_object_at_the_start_of_its_zone():
@@ -194,9 +195,25 @@ def test_an_arm_right_behind_the_camera_is_not_saved_for_what_it_could_not_reach
     assert run(line, FLOW).metrics.score >= evaluate(line, FLOW, "bf").metrics.score
 
 
+def test_on_a_crowded_slow_belt_it_soon_learns_what_time_is_worth():
+    line = Line(Belt(0.1, 0.8, -0.05), (arm_at(0, "a", home=(0.6, 0.0)),))
+    flow = generate_flow(FlowSpec(duration=80, max_flow=150, sundry_content=0), seed=3)
+    best_rule = max(evaluate(line, flow, rule).metrics.score for rule in ("fifo", "bf", "spt"))
+    assert run(line, flow).metrics.score > 1.1 * best_rule
+
+
+def test_in_a_lull_it_goes_back_for_what_it_had_passed_over():
+    line = Line(Belt(0.1, 0.8, -0.05), (ARM,))
+    flow = generate_flow(FlowSpec(duration=40, max_flow=200, sundry_content=0), seed=3)
+    last_seen = flow.objects[-1].time
+    # The last objects stay in the zone for 25 s more.
+    assert run(line, flow).picks[-1].free > last_seen + 20
+
+
 def test_slow_arms_on_a_slow_belt_are_planned_as_well_as_quick_ones():
     slow = replace(ARM, max_speed=0.2, max_accel=0.06, max_turn_rate=0.7)
     slow = replace(slow, grip_time=1.0, release_time=1.0)
     flow = Flow(tuple(replace(item, time=10 * item.time) for item in FLOW.objects))
     tenth = run(Line(replace(BELT, speed=0.05), (slow,), step=0.5), flow)
-    assert tenth.metrics.score == pytest.approx(run(Line(BELT, (ARM,)), FLOW).metrics.score, 0.01)
+    quick = run(Line(BELT, (ARM,)), FLOW)
+    assert tenth.metrics.score == pytest.approx(quick.metrics.score, rel=AN_OBJECT)

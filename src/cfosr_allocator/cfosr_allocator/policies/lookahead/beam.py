@@ -63,6 +63,11 @@ class Beam:
         self._best = self._plans[:, merit.argmax()]
         return self._routes.only(self._best)
 
+    def free(self) -> Floats:
+        """Return when each arm is free in the plan that last led."""
+        free: Floats = self._routes.free[-1].take(self._best)
+        return free
+
     def is_settled(self, yardstick: Yardstick) -> bool:
         """Say whether no plan has a lag, so that none can come to lead just by waiting."""
         return bool((self._routes.free[-1] <= yardstick.opening.take(self._routes.arm)).all())

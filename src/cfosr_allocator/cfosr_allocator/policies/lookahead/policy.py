@@ -7,28 +7,34 @@ import numpy as np
 from cfosr_allocator.line import Line
 from cfosr_allocator.objects import Kind
 from cfosr_allocator.policies.base import Decision, Policy
+from cfosr_allocator.policies.lookahead.agenda import Agenda
+from cfosr_allocator.policies.lookahead.arrivals import Arrivals
 from cfosr_allocator.policies.lookahead.beam import Beam
-from cfosr_allocator.policies.lookahead.dispatch import dispatch
+from cfosr_allocator.policies.lookahead.dispatch import first_trips
+from cfosr_allocator.policies.lookahead.gleaning import overlooked
 from cfosr_allocator.policies.lookahead.merit import Yardstick
 from cfosr_allocator.policies.lookahead.prices import Prices
 from cfosr_allocator.policies.lookahead.pruning import find_twins
 from cfosr_allocator.policies.lookahead.timetable import NO_TASK, Indices, Timetable
 from cfosr_allocator.state import EnvironmentState, Floats
 
-_WIDTH = 1500
+_WIDTH = 1200
 """The most plans in the beam, with up to ``_ARMS_AT_FULL_WIDTH`` arms."""
 
 _ARMS_AT_FULL_WIDTH = 8
 _OBJECTS_PER_SECOND = 100
-"""How many objects are planned per second of T_step. The rest wait for the next decision."""
+"""The most objects that are planned per second of T_step. The rest wait for the next decision."""
 
-_FULL_WIDTH_SHARE = 0.4
+_CATCH_UP = 0.2  # [s] A burst of objects is spread over the decisions of this time
+_URGENT = 1.0  # [s] But not those that an arm may have to leave for this soon
+
+_FULL_WIDTH_SHARE = 0.2
 """When more than this share of that number is planned at once, the beam narrows in proportion."""
 
 _LONGEST_BACKLOG = 50  # [decisions] Beyond it, only the objects of most worth are planned
 _HORIZON = 6  # [longest picks] An object further from every arm cannot matter yet
 _LOAD_MEMORY = 60.0  # [s]
-_REVIEW = 0.5  # [s] An empty belt is news too: lags grow cheaper, and another plan may lead
+_REVIEW = 0.75  # [s] An empty belt is news too: lags grow cheaper, and another plan may lead
 
 
 class Lookahead(Policy):
@@ -65,53 +71,71 @@ class _Planner:
         self._beam = Beam(len(line.arms), twins, float(longest_pick.mean()))
         self._load = np.zeros(len(line.arms))
         self._worth = np.zeros(1)
-        self._latest_travel: float | None = None
+        self._arrivals = Arrivals()
+        self._agenda = Agenda(state, [], -math.inf, set())
         self._horizon = _HORIZON * float(longest_pick.max())
         self._batch = math.ceil(_OBJECTS_PER_SECOND * line.step - 1e-9)
         self._width = _WIDTH * min(_ARMS_AT_FULL_WIDTH / len(line.arms), 1)
 
     def decide(self, state: EnvironmentState) -> Decision:
+        if not self._agenda.holds_for(state):
+            self._agenda = self._search(state)
+        return self._agenda.follow(state)
+
+    def _search(self, state: EnvironmentState) -> Agenda:
+        self._prices.improve()
         self._follow(state)
         later = self._plan_next()
-        next_x = self._next_x(later)
-        yardstick = self._yardstick(next_x)
+        yardstick = self._yardstick(self._next_x(later))
         plan = self._beam.best(yardstick)
-        choices, busy, wake = dispatch(state, plan, self.timetable, next_x)
-        self._load += busy
-        if len(state.objects) and not self._beam.is_settled(yardstick):
-            wake = min(wake, state.now + _REVIEW)
+        trips, until = first_trips(state, plan, self.timetable, later, yardstick.opening)
+        planned = plan.tasks[plan.tasks != NO_TASK]
+        passed_over = len(planned) + len(later) < len(state.objects)
+        if passed_over or (len(planned) and not self._beam.is_settled(yardstick)):
+            until = min(until, state.now + _REVIEW)
         if len(later):
-            wake = min(wake, state.now + float(self._beyond_horizon(later[:1])[0]))
+            until = min(until, state.now + float(self._due(later[:1])[0]) - self._horizon)
         # An object that is still to be planned is no cause for an alert.
-        intended = np.append(plan.tasks[plan.tasks != NO_TASK], later).tolist()
-        return Decision(choices, wake, {state.objects[task].id for task in intended})
+        intended = {state.objects[task].id for task in np.append(planned, later).tolist()}
+        return Agenda(state, trips, until, intended)
 
     def _follow(self, state: EnvironmentState) -> None:
         """Take a new state, and reopen what it has upset."""
         before, self._state = self._state, state
         # The search takes an average piece of gangue as its unit, however the kinds are weighted.
         self._worth = np.append(state.worth, 0) / (state.line.kind_weights.get(Kind.GANGUE) or 1)
+        self._load += self._agenda.motion
         self._load *= math.exp(min(before.now - state.now, 0) / _LOAD_MEMORY)
         moved = self.timetable.follow(state)
         if (np.isinf(state.ready) != np.isinf(before.ready)).any():
             self.timetable.reopen()  # An arm has dropped out or come back
             self._beam.clear()
-        ready = state.ready - state.now
-        lost = self._beam.follow(moved, ready, self.timetable)
-        if len(lost):  # Their arm is running late, but another may have time
-            self.timetable.reopen(lost)
+        # The arm of a lost task is running late, but another may have time.
+        self._reopen(self._beam.follow(moved, state.ready - state.now, self.timetable))
+        if self._arrivals.lull(state.now) and not len(unplanned := self.timetable.unplanned()):
+            yardstick = self._yardstick(self._next_x(unplanned))
+            self._reopen(overlooked(self._beam.best(yardstick), self.timetable, yardstick))
+
+    def _reopen(self, tasks: Indices) -> None:
+        """Take tasks out of every plan, to be offered to all arms again."""
+        if len(tasks):
+            state = self._state
+            self.timetable.reopen(tasks)
             others = np.append(np.arange(len(state.objects)), NO_TASK)
-            others[lost] = NO_TASK
-            self._beam.follow(others, ready, self.timetable)
+            others[tasks] = NO_TASK
+            self._beam.follow(others, state.ready - state.now, self.timetable)
 
     def _plan_next(self) -> Indices:
         """Plan as many new tasks as one decision may, and return the rest."""
         unplanned = self.timetable.unplanned()
         if not len(unplanned):
             return unplanned
-        backlog = int((self._beyond_horizon(unplanned) <= 0).sum())
+        line, due = self._state.line, self._due(unplanned)
+        backlog = int((due <= self._horizon).sum())
+        urgent = int((due <= line.command_latency + line.step + _URGENT).sum())
+        wanted = max(urgent, math.ceil(backlog * line.step / _CATCH_UP - 1e-9))
         thinning = math.ceil(backlog / (self._batch * _LONGEST_BACKLOG))
-        batch, later = np.split(unplanned, [min(self._batch * thinning, backlog)])
+        batch, later = np.split(unplanned, [min(wanted, self._batch * thinning, backlog)])
         if len(batch) > self._batch:
             batch = batch[np.argsort(-self._worth[batch], kind="stable")]
             self.timetable.dismiss(batch[self._batch :])
@@ -127,24 +151,24 @@ class _Planner:
         return later
 
     def _tabulate(self, task: int) -> None:
-        """Give a task its page, and let the prices learn from it unless it has come before."""
+        """Give a task its page, and let the prices note it unless it has come before."""
         state, span = self._state, self.timetable.add(task)
-        travel, latest = state.objects[task].travel, self._latest_travel
-        if latest is not None and travel >= latest:
-            yardstick = self._yardstick(state.x[task])
-            lag = yardstick.appraise(self._beam.best(yardstick)).lag
-            self._prices.learn(self._worth[task], span, (travel - latest) / state.speed, lag)
-        self._latest_travel = travel if latest is None else max(travel, latest)
+        gap = self._arrivals.note(state.now, state.objects[task].travel, state.speed)
+        if gap is not None:
+            lag = np.maximum(self._beam.free() - self.timetable.opening(state.x[task]), 0)
+            self._prices.note(self._worth[task], span, gap, lag)
 
-    def _beyond_horizon(self, tasks: Indices) -> Floats:
-        """Return the seconds until each task is near enough to be planned."""
+    def _due(self, tasks: Indices) -> Floats:
+        """Return the seconds until some arm may have to leave for each task."""
         seconds: Floats = self.timetable.opening(self._state.x[tasks, None]).min(axis=1)
-        return seconds - self._horizon
+        return seconds
 
     def _next_x(self, unplanned: Indices) -> float:
         """Return where the next object to be planned is, or may be if it has not been seen."""
         state = self._state
-        return float(state.x[unplanned[0]]) if len(unplanned) else state.line.belt.detect_at
+        if len(unplanned):
+            return float(state.x[unplanned[0]])
+        return state.line.belt.detect_at - state.speed * self._arrivals.lull(state.now)
 
     def _yardstick(self, next_x: float) -> Yardstick:
         return Yardstick(self._worth, self.timetable.opening(next_x), self._prices, self._load)

@@ -2,9 +2,11 @@
 
 A plan that keeps an arm busy for longer leaves less of it for objects that are still to come.
 The measure of that is the arm's *lag*: by how long it would miss the opening of its timetable for
-the next object. The cost of each lag is found by relative value iteration, a step per object.
+the next object. The cost of each lag is found by relative value iteration, with the latest objects
+standing in for those to come.
 """
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,9 +14,9 @@ import numpy as np
 from cfosr_allocator.policies.lookahead.timetable import POINTS, Indices
 from cfosr_allocator.state import Floats
 
-_LAGS = 160
-_SLOWEST_RATE = 0.02
-_RATE_DECAY = 0.6
+_LAGS = 64
+_MEMORY = 64  # [objects] Few enough to follow a changing flow
+_GOLDEN = (math.sqrt(5) - 1) / 2  # Its multiples spread evenly between whole numbers
 _RIVAL_SHARE = 0.7
 """An object that an arm misses is no loss if another takes it. Counting all of the rival's gain
 makes time too cheap, as the rival's own lag is chosen with foresight; counting none, too dear."""
@@ -42,14 +44,24 @@ class Prices:
         self._least_lag = np.maximum(least_lag, 0)[:, None]
         self._twins = twins
         self._cost = np.zeros_like(self._lags)
-        self._lessons = 0
+        self._noted = 0
+        # By remembered object, arm and lag: what a pick is worth, and the entries of the tables
+        # that hold after it, and on the object's arrival.
+        self._worth = np.zeros((_MEMORY, *self._lags.shape))
+        self._after_pick, self._on_arrival = np.zeros((2, *self._worth.shape), dtype=np.intp)
+        self._in_best_plan = np.zeros((_MEMORY, 1, len(tick)), dtype=np.intp)
 
     def cost(self, arm: Indices, lag: Floats) -> Floats:
         """Return the cost of lags of zero or more."""
-        return self._interpolate(self._cost, arm, lag)
+        place = np.minimum(lag / self._spacing.take(arm), _LAGS - 1.001)
+        point = place.astype(np.intp)
+        entry = arm * _LAGS + point
+        below = self._cost.take(entry)
+        between: Floats = below + (self._cost.take(entry + 1) - below) * (place - point)
+        return between
 
-    def learn(self, worth: float, span: Floats, gap: float, lag: Floats) -> None:
-        """Learn from an object.
+    def note(self, worth: float, span: Floats, gap: float, lag: Floats) -> None:
+        """Remember an object, in place of the oldest.
 
         Args:
             worth: What picking it adds.
@@ -58,30 +70,30 @@ class Prices:
             lag: Each arm's lag for it in the best plan.
 
         """
-        on_arrival = self._cost - self._gain(worth, span[self._arms, self._points], lag)
-        lag_on_arrival = np.maximum(self._lags - gap, self._least_lag)
-        lesson = self._interpolate(on_arrival, self._arms, lag_on_arrival)
-        lesson = lesson - lesson[:, :1]
+        slot = self._noted % _MEMORY
+        self._noted += 1
+        span, own = span[self._arms, self._points], slot * self._cost.size
+        self._worth[slot] = np.where(np.isfinite(span), worth, -math.inf)
+        self._after_pick[slot] = self._entries(self._lags + span)
+        self._on_arrival[slot] = own + self._entries(np.maximum(self._lags - gap, self._least_lag))
+        self._in_best_plan[slot] = own + self._entries(lag[:, None]).T
+
+    def improve(self) -> None:
+        """Look one object further ahead: any of those remembered may come next."""
+        if not self._noted:
+            return
+        gain = self._worth - self._cost.take(self._after_pick)
+        gain += self._cost
+        rivals = np.where(self._arms == self._arms.T, 0, gain.take(self._in_best_plan))
+        gain -= _RIVAL_SHARE * rivals.max(axis=2, keepdims=True)
+        with_the_chance = self._cost - np.maximum(gain, 0, out=gain)
+        cost = with_the_chance.take(self._on_arrival[: self._noted]).mean(axis=0)
         for twins in self._twins:
-            lesson[twins] = lesson[twins].mean(axis=0)
-        self._lessons += 1
-        rate = max((1 + self._lessons) ** -_RATE_DECAY, _SLOWEST_RATE)
-        self._cost += rate * (lesson - self._cost)
+            cost[twins] = cost[twins].mean(axis=0)
+        self._cost = cost - cost[:, :1]
 
-    def _gain(self, worth: float, span: Floats, lag: Floats) -> Floats:
-        """Return what the line gains by each arm's chance to pick an object, at each lag."""
-        arms = self._arms
-        delay = self.cost(arms, self._lags + span) - self._cost
-        gain = np.where(np.isfinite(span), worth - delay, 0)
-        own = self._interpolate(gain, arms.T, lag)
-        rival = np.where(arms == arms.T, 0, own).max(axis=1, keepdims=True)
-        net: Floats = np.maximum(gain - _RIVAL_SHARE * rival, 0)
-        return net
-
-    def _interpolate(self, table: Floats, arm: Indices, lag: Floats) -> Floats:
-        place = np.minimum(lag / self._spacing.take(arm), _LAGS - 1.001)
-        point = place.astype(np.intp)
-        entry = arm * _LAGS + point
-        below = table.take(entry)
-        between: Floats = below + (table.take(entry + 1) - below) * (place - point)
-        return between
+    def _entries(self, lag: Floats) -> Indices:
+        """Round lags to entries of a table. Objects round up in turn, so the errors cancel."""
+        place = lag / self._spacing[:, None] + self._noted * _GOLDEN % 1
+        entries: Indices = self._arms * _LAGS + np.minimum(place, _LAGS - 1).astype(np.intp)
+        return entries

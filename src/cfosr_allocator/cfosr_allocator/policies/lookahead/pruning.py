@@ -5,6 +5,7 @@ differ only in their place along the belt, so plans that merely swap their lags 
 """
 
 import functools
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
@@ -60,7 +61,12 @@ def undominated(ranks: Indices, twins: Sequence[Indices]) -> Flags:
     lags = np.zeros((len(ranks), words * _WORD), dtype=np.int16)
     lags[:, :count] = ranks
     for group in twins:
-        lags[group] = np.sort(lags[group], axis=0)
+        # Sorted by swaps, which for a few long rows is far quicker than np.sort.
+        for low, high in itertools.combinations(group.tolist(), 2):
+            lags[low], lags[high] = (
+                np.minimum(lags[low], lags[high]),
+                np.maximum(lags[low], lags[high]),
+            )
     rivals = _before(1 << (words - 1).bit_length())[:count, :words].copy()
     for lag in lags:
         at_most = _bits(lag <= np.arange(int(lag.max()) + 1, dtype=np.int16)[:, None])

@@ -45,7 +45,7 @@ class Routes(NamedTuple):
         filled = tasks != NO_TASK
         longest = int(filled.sum(axis=0).max())
         order = filled.argsort(axis=0, kind="stable")[len(tasks) - longest :]
-        tasks = np.take_along_axis(tasks, order, axis=0)
+        tasks = tasks[order, np.arange(len(self.arm))]
         start = ready[self.arm]
         picks = Routes.timed(self.arm, tasks, start, timetable)
         return self.idle(self.arm, start, _PADDING).then(picks)

@@ -19,6 +19,7 @@ NO_TASK = -1
 POINTS = 128
 SAME_TIME = 1e-7  # [s]
 
+_POINT = np.arange(POINTS)
 _NEVER = 1e6  # [s] Finite, so that tables can be subtracted
 _BLANK, _DISMISSED = 0, 1  # Pages on which no pick is possible
 
@@ -47,8 +48,8 @@ class Timetable:
         self._speed = state.speed
         self._state = state
         self._page = np.full(len(state.objects) + 1, _BLANK)
-        self._span, self._slope, self._busy = np.zeros((3, 2, *self.grid.shape))
-        self._span[:] = math.inf
+        self._base, self._slope, self._busy = np.zeros((3, 2, *self.grid.shape))
+        self._base[:] = math.nan
         self._locate()
 
     def suits(self, state: EnvironmentState) -> bool:
@@ -97,14 +98,16 @@ class Timetable:
         start = _best_start(clock + duration) + POINTS * np.arange(len(clock))[:, None]
         busy = duration.take(start)
         span = clock.take(start) + busy - clock
-        slope = np.diff(span, append=_NEVER)
+        slope = _rise(span, to=_NEVER)
         possible = span + slope < _NEVER / 2
 
         page = self._page[task] = self._spare_page()
-        span = self._span[page] = np.where(possible, span, math.inf)
-        self._slope[page] = slope * possible
+        # From one point to the next, the pick ends at base + slope x place, all in ticks.
+        tick = self.tick[:, None]
+        self._base[page] = np.where(possible, span - slope * _POINT, math.nan) / tick
+        self._slope[page] = 1 + slope / tick
         self._busy[page] = busy
-        return span
+        return np.where(possible, span, math.inf)
 
     def time_picks(
         self, arm: Indices, tasks: Indices, ready: Floats
@@ -114,18 +117,17 @@ class Timetable:
         Return for each whether it is made, when its arm is then free, and its seconds of motion.
         """
         arms, tick = len(self.grid), self._tick.take(arm)
-        openings = self._opening.take(tasks * arms + arm)
+        # In ticks, and with NaN for a pick that is impossible, this loop has the fewest steps.
+        openings = self._opening.take(tasks * arms + arm) / tick
         entries = (self._page.take(tasks) * arms + arm) * POINTS
-        made, free = np.empty(tasks.shape, dtype=bool), np.empty(tasks.shape)
-        for row, (opening, entry) in enumerate(zip(openings, entries, strict=True)):
-            start = np.maximum(ready, opening)
-            place = np.minimum((start - opening) / tick, POINTS - 1)
-            point = place.astype(np.intp)
-            np.add(entry, point, out=entry)
-            end = start + self._span.take(entry) + self._slope.take(entry) * (place - point)
-            made[row] = possible = end < math.inf
-            free[row] = ready = np.where(possible, end, ready)
-        return made, free, self._busy.take(entries) * made
+        ends, free, ready = np.empty(tasks.shape), np.empty(tasks.shape), ready / tick
+        for opening, entry, end, then in zip(openings, entries, ends, free, strict=True):
+            place = np.minimum(np.maximum(ready - opening, 0.0), POINTS - 1.0)
+            np.add(entry, place.astype(np.intp), out=entry)
+            np.add(opening + self._base.take(entry), self._slope.take(entry) * place, out=end)
+            ready = np.fmax(ready, end, out=then)
+        made = ~np.isnan(ends)
+        return made, free * tick, self._busy.take(entries) * made
 
     def opening(self, x: float | Floats) -> Floats:
         """Return the time before which each arm need not leave for an object that is now at x."""
@@ -136,12 +138,12 @@ class Timetable:
         self._opening = self.opening(np.append(self._state.x, 0.0)[:, None])
 
     def _spare_page(self) -> int:
-        uses = np.bincount(self._page, minlength=len(self._span))
+        uses = np.bincount(self._page, minlength=len(self._base))
         uses[_DISMISSED] = 1
         if not uses.all():
             return int(uses.argmin())
-        self._span, self._slope, self._busy = (
-            np.concatenate([table, table]) for table in (self._span, self._slope, self._busy)
+        self._base, self._slope, self._busy = (
+            np.concatenate([table, table]) for table in (self._base, self._slope, self._busy)
         )
         return len(uses)
 
@@ -156,6 +158,13 @@ def _grid(state: EnvironmentState) -> Floats:
     return grid
 
 
+def _rise(table: Floats, to: float) -> Floats:
+    """Return the step from each point to the next, and from the last ``to`` a value."""
+    rise = to - table
+    np.subtract(table[:, 1:], table[:, :-1], out=rise[:, :-1])
+    return rise
+
+
 def _best_start(free: Floats) -> Indices:
     """Return for each point the one, there or later, from which a pick ends soonest.
 
@@ -163,8 +172,8 @@ def _best_start(free: Floats) -> Indices:
     sooner, as the paper's timing is not monotone.
     """
     soonest = np.minimum.accumulate(free[:, ::-1], axis=1)[:, ::-1]
-    urgent = np.diff(soonest, append=math.inf) > SAME_TIME
-    points = np.where(urgent, np.arange(POINTS), POINTS)
+    urgent = _rise(soonest, to=math.inf) > SAME_TIME
+    points = np.where(urgent, _POINT, POINTS)
     return np.minimum.accumulate(points[:, ::-1], axis=1)[:, ::-1]
 
 
