@@ -1,12 +1,13 @@
 """Measures the lookahead policy: its share of the bound, and the time that a decision takes.
 
-Run: scripts/run python benchmarks/planner.py [cases] [generated] [decisions]
+Run: scripts/run python benchmarks/planner.py [cases] [generated] [close] [decisions]
 """
 
 import csv
 import random
 import sys
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from statistics import fmean
 
@@ -33,7 +34,7 @@ from cfosr_sim.studies.rule_mix import best_rule_mix
 
 FOLDER = ROOT / "benchmarks" / "cases"
 FAR_SIGHT = 15.0  # [s] How long before x = 0 a far camera sees an object
-GENERATED = 30
+GENERATED, CLOSE = 30, 16
 IN_SIGHT = 200
 
 
@@ -88,12 +89,20 @@ def random_case(seed: int) -> tuple[Line, Flow]:
     return Line(belt, tuple(arms), timing), generate_flow(spec, seed)
 
 
-def generated() -> None:
+def close_case(seed: int) -> tuple[Line, Flow]:
+    """Return a random case whose camera sees at most 2 s ahead. Half have a very slow belt."""
+    (line, flow), draw = random_case(seed), random.Random(f"close {seed}")
+    speed = draw.choice([0.1, 0.2]) if seed % 2 else line.belt.speed
+    belt = replace(line.belt, speed=speed, detect_at=-speed * draw.choice([0.01, 0.5, 1, 2]))
+    return replace(line, belt=belt), flow
+
+
+def generated(make: Callable[[int], tuple[Line, Flow]], count: int) -> None:
     """Print the score on random lines, beside our own bound and the best rule mix."""
     print("seed  arms  timing     objects   score  of the bound  over the best rule mix")
     shares, leads = [], []
-    for seed in range(GENERATED):
-        line, flow = random_case(seed)
+    for seed in range(count):
+        line, flow = make(seed)
         score = evaluate(line, flow).metrics.score
         mixes = (best_rule_mix(replace(line, priorities=p), flow) for p in PRIORITIES.values())
         shares.append(score / upper_bound(line, flow))
@@ -148,7 +157,12 @@ def decisions() -> None:
 
 
 if __name__ == "__main__":
-    parts = {"cases": reference_cases, "generated": generated, "decisions": decisions}
+    parts = {
+        "cases": reference_cases,
+        "generated": lambda: generated(random_case, GENERATED),
+        "close": lambda: generated(close_case, CLOSE),
+        "decisions": decisions,
+    }
     if unknown := set(sys.argv[1:]) - set(parts):
         sys.exit(f"unknown part '{min(unknown)}'; choose from {', '.join(parts)}")
     for part in sys.argv[1:] or parts:
