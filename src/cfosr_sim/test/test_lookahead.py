@@ -17,7 +17,6 @@ from small_cases import ARM, best_schedule, burst, odd_line
 
 BELT = Belt(0.5, 0.8, -4.0)
 FLOW = generate_flow(FlowSpec(duration=40, max_flow=110), seed=3)
-AN_OBJECT = 0.02  # About what one pick more or less does to the score on this flow
 
 
 def arm_at(start, name, **changes):
@@ -110,7 +109,7 @@ def test_the_same_input_gives_the_same_picks_whatever_the_seed_or_the_steps_skip
 
 def test_the_order_of_the_arms_in_the_line_file_does_not_matter():
     backwards = run(replace(LINE, arms=LINE.arms[::-1]), FLOW)
-    assert backwards.metrics.score == pytest.approx(usual().metrics.score, rel=AN_OBJECT)
+    assert backwards.metrics.score == pytest.approx(usual().metrics.score, rel=0.01)
 
 
 @pytest.mark.parametrize(
@@ -118,7 +117,7 @@ def test_the_order_of_the_arms_in_the_line_file_does_not_matter():
 )
 def test_latency_and_the_step_cost_next_to_nothing(change):
     score = run(replace(LINE, **change), FLOW).metrics.score
-    assert score > (1 - 1.5 * AN_OBJECT) * usual().metrics.score
+    assert score > 0.98 * usual().metrics.score
 
 
 def test_an_arm_leaves_early_to_meet_an_object_at_the_start_of_its_zone():
@@ -216,4 +215,4 @@ def test_slow_arms_on_a_slow_belt_are_planned_as_well_as_quick_ones():
     flow = Flow(tuple(replace(item, time=10 * item.time) for item in FLOW.objects))
     tenth = run(Line(replace(BELT, speed=0.05), (slow,), step=0.5), flow)
     quick = run(Line(BELT, (ARM,)), FLOW)
-    assert tenth.metrics.score == pytest.approx(quick.metrics.score, rel=AN_OBJECT)
+    assert tenth.metrics.score == pytest.approx(quick.metrics.score, rel=0.01)
