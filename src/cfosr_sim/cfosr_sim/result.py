@@ -79,3 +79,8 @@ class Result:
     disturbances: str = "none"
     recording: Recording | None = None
     warnings: tuple[str, ...] = ()
+
+    @property
+    def is_void(self) -> bool:
+        """Whether it was stopped before its first object. It must then replace no earlier run's."""
+        return not (self.complete or self.metrics.objects)

@@ -12,6 +12,7 @@ from cfosr_allocator.objects import TaskClass
 from cfosr_sim.capability import Capability, capability
 from cfosr_sim.flow import Flow
 from cfosr_sim.reach import within_reach
+from cfosr_sim.reports.caveats import overlapping_arms
 
 _EXAMPLES = 3
 _SUSTAINED = 20.0  # [s] The zones can hold a shorter burst until the arms get to it
@@ -84,12 +85,7 @@ def _about_arm(line: Line, able: Capability) -> Iterator[str]:
 
 
 def _about_line(line: Line) -> Iterator[str]:
-    overlaps = [
-        f"{a.name} and {b.name}"
-        for a, b in itertools.combinations(line.arms, 2)
-        if a.zone[0] < b.zone[1] and b.zone[0] < a.zone[1]
-    ]
-    if overlaps:
+    if overlaps := [f"{a.name} and {b.name}" for a, b in overlapping_arms(line)]:
         yield (
             f"Zones overlap ({_some(overlaps)}), and nothing checks for collisions. "
             "Give real arms zones of their own."

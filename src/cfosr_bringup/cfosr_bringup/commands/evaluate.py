@@ -29,8 +29,8 @@ def run(args: argparse.Namespace) -> int:
             if signals:
                 break
         result = plant.result(args.policy)
-        if not (result.complete or result.metrics.objects):
-            raise KeyboardInterrupt  # Nothing to put in place of an earlier run's results
+        if result.is_void:
+            raise KeyboardInterrupt
         write_result(result, args.out)
     print(describe(summary(result), args.out))
     return 0

@@ -27,7 +27,7 @@ _MOST_WAITING = 200  # Messages
 
 
 def read_bag(path: Path, line: Line, topics: Sequence[str] = ()) -> Flow:
-    """Read a bag, or raise InputError. What was lost or skipped is in the flow's recording."""
+    """Read a bag, or raise InputError. What was lost or skipped is in the flow's warnings."""
     bag = Bag(path)
     try:
         if bag.losses and not bag.topics:

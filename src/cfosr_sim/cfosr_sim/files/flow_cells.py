@@ -153,14 +153,12 @@ class Cells:
             self.times.add_number(row.number, text, Decimal(number), unit)
 
     def _yaw(self, text: str, column: Column, row: Row) -> float:
-        yaw = 0.0 if folded(text) in _NOT_APPLICABLE else self._measure(text, column, row)
+        yaw = 0.0 if _is_blank(text, _NOT_APPLICABLE) else self._measure(text, column, row)
         self._yaw_in_whole_numbers &= yaw.is_integer()
         return yaw
 
     def _size(self, text: str, column: Column, row: Row) -> float:
-        if not text or (not text[0].isdigit() and folded(text) in _NO_SIZE):
-            return 0.0
-        return self._measure(text, column, row)
+        return 0.0 if _is_blank(text, _NO_SIZE) else self._measure(text, column, row)
 
     def _number(self, text: str, column: Column, row: Row) -> tuple[str, Unit | None]:
         value, unit = self._numbers.read(text, UNITS[column.field], row.number, column.title)
@@ -210,3 +208,8 @@ class Cells:
             cause = f"{cause}, not {quoted(row.cells[column.position])}; fill it in"
             return self._table.sheet.error(row.number, cause, column.title)
         return self._table.sheet.error(row.number, f"{cause}; add a column {usual_title(feature)}")
+
+
+def _is_blank(text: str, blanks: set[str]) -> bool:
+    """Say whether a cell stands for no value. Most start with a digit, and need no folding."""
+    return not text or (not text[0].isdigit() and folded(text) in blanks)

@@ -93,8 +93,7 @@ class SimulatorNode(Node):
         """Publish and write the results, whole or so far."""
         result = self.plant.result(self._settings.policy)
         self._publish_metrics(asdict(result.metrics))
-        # A run stopped before its first object must not replace an earlier run's results.
-        out = self._settings.out if result.complete or result.metrics.objects else ""
+        out = "" if result.is_void else self._settings.out
         try:
             if out:
                 write_result(result, out)

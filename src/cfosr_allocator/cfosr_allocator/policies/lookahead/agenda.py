@@ -5,11 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from cfosr_allocator.clock import MICROSECOND
+from cfosr_allocator.line import Line
 from cfosr_allocator.policies.base import Choice, Decision
 from cfosr_allocator.state import EnvironmentState, Floats
 
 _ROUNDING = 100 * MICROSECOND  # An assignment's times are rounded up
 _SLIP = 1e-6  # [m]
+
+
+def order_lead(line: Line) -> float:
+    """Return how soon a trip must depart for its order not to wait for the next step."""
+    return line.command_latency + line.step
 
 
 class Trip(NamedTuple):
@@ -65,7 +71,7 @@ class Agenda:
 
     def follow(self, state: EnvironmentState) -> Decision:
         """Order the trips that must start before the next step."""
-        due, choices = state.line.command_latency + state.line.step, []
+        due, choices = order_lead(state.line), []
         for trip in self._trips:
             if trip.depart - state.now < due:
                 task = [item.id for item in state.objects].index(trip.object_id)

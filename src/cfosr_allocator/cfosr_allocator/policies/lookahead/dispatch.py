@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cfosr_allocator.policies.lookahead.agenda import Trip
+from cfosr_allocator.policies.lookahead.agenda import Trip, order_lead
 from cfosr_allocator.policies.lookahead.routes import Routes
 from cfosr_allocator.policies.lookahead.timetable import NO_TASK, SAME_TIME, Indices, Timetable
 from cfosr_allocator.state import EnvironmentState, Floats
@@ -18,7 +18,7 @@ def first_trips(
     ``later`` are the tasks still to be planned, and ``notice`` is how soon each arm may be needed
     for an object that is not in sight yet.
     """
-    due = state.line.command_latency + state.line.step
+    due = order_lead(state.line)
     # Row n holds each arm's nth pick. An arm goes on to the next row only if that may be due.
     order = (plan.tasks == NO_TASK).argsort(axis=0, kind="stable")
     queue = plan.tasks[order, plan.arm]
@@ -67,7 +67,7 @@ def _departures(
     duration = np.where(motion.x_end <= fleet.arms.zone[1], motion.duration, math.inf)
     free = depart + duration
     # For as long as nothing comes into sight, the notice holds anew.
-    ordered = np.maximum(depart - state.line.command_latency - state.line.step, 0)
+    ordered = np.maximum(depart - order_lead(state.line), 0)
     deadline = np.minimum(needed[:, None], ordered + notice[:, None])
     in_time = free <= np.maximum(free.min(axis=1, keepdims=True), deadline) + SAME_TIME
     shortest = duration.min(axis=1, where=in_time, initial=math.inf, keepdims=True)

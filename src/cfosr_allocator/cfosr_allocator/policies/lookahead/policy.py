@@ -7,7 +7,7 @@ import numpy as np
 from cfosr_allocator.line import Line
 from cfosr_allocator.objects import Kind
 from cfosr_allocator.policies.base import Decision, Policy
-from cfosr_allocator.policies.lookahead.agenda import Agenda
+from cfosr_allocator.policies.lookahead.agenda import Agenda, order_lead
 from cfosr_allocator.policies.lookahead.arrivals import Arrivals
 from cfosr_allocator.policies.lookahead.beam import Beam
 from cfosr_allocator.policies.lookahead.dispatch import first_trips
@@ -132,7 +132,7 @@ class _Planner:
             return unplanned
         line, due = self._state.line, self._due(unplanned)
         backlog = int((due <= self._horizon).sum())
-        urgent = int((due <= line.command_latency + line.step + _URGENT).sum())
+        urgent = int((due <= order_lead(line) + _URGENT).sum())
         wanted = max(urgent, math.ceil(backlog * line.step / _CATCH_UP - 1e-9))
         thinning = math.ceil(backlog / (self._batch * _LONGEST_BACKLOG))
         batch, later = np.split(unplanned, [min(wanted, self._batch * thinning, backlog)])
