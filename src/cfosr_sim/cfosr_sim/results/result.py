@@ -10,6 +10,9 @@ from cfosr_allocator.support.string_enum import StringEnum
 from cfosr_sim.flows.flow import Recording
 from cfosr_sim.results.metrics import Metrics
 
+UNDISTURBED = "none"
+"""What a result calls the disturbances of a run that had none."""
+
 
 class Pick(NamedTuple):
     """One attempt of an arm on an object.
@@ -98,7 +101,7 @@ class Result:
     start: float
     end: float
     complete: bool
-    disturbances: str = "none"
+    disturbances: str = UNDISTURBED
     recording: Recording | None = None
     warnings: tuple[str, ...] = ()
     grip_errors: Sequence[float] | None = None

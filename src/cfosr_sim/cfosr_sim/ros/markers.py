@@ -11,7 +11,6 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from cfosr_allocator import Arm, ArmType, Assignment, ForeignObject, Kind, Line
 from cfosr_allocator.ros import convert
-from cfosr_sim.simulation.simulated_line import SimulatedLine
 
 Triple = tuple[float, float, float]
 Colour = tuple[float, float, float, float]
@@ -28,7 +27,7 @@ _ARMS: dict[ArmType, Triple] = {
     ArmType.GANGUE: (0.0, 0.45, 0.70),
     ArmType.SUNDRY: (0.0, 0.62, 0.45),
 }
-_RUN_OUT = 0.5  # [m] What is shown of the belt after the last zone
+RUN_OUT = 0.5  # [m] What is shown of the belt after the last zone
 _ROCK_DENSITY = 2000.0  # [kg/m^3] Only to size a cube
 
 
@@ -49,19 +48,10 @@ class Snapshot(NamedTuple):
     jobs: Mapping[str, Assignment | None]
 
 
-def snapshot_of(sim: SimulatedLine) -> Snapshot:
-    """Return the present state of a simulated line."""
-    line, travel = sim.line, sim.belt.at(sim.now).travel
-    in_sight = sim.truth.between(travel - line.end - _RUN_OUT, travel - line.belt.detect_at)
-    objects = [item for item in in_sight if item.id not in sim.truth.removed]
-    jobs = {name: arm.current(sim.now) for name, arm in sim.arms.items()}
-    return Snapshot(sim.now, travel, objects, jobs)
-
-
 def draw(line: Line, snapshot: Snapshot) -> MarkerArray:
     """Draw the belt, the zones, the tools and the objects in sight."""
     header = convert.header(snapshot.now)
-    first, last, middle = line.belt.detect_at, line.end + _RUN_OUT, line.belt.width / 2
+    first, last, middle = line.belt.detect_at, line.end + RUN_OUT, line.belt.width / 2
     belt_size = (last - first, line.belt.width, 0.04)
     markers = [_marker("belt", Marker.CUBE, ((first + last) / 2, middle, -0.02), belt_size, _BELT)]
     for arm in line.arms:

@@ -30,7 +30,7 @@ from cfosr_allocator.support.settings import Range, Settings
 from cfosr_allocator.support.timestamps import stamp_of
 from cfosr_sim.flows.load import COLUMNS_HELP, TOPIC_HELP, load_flow
 from cfosr_sim.reports.result_files import prepare_folder, write_result
-from cfosr_sim.ros.markers import snapshot_of
+from cfosr_sim.ros.markers import RUN_OUT, Snapshot
 from cfosr_sim.ros.recording import PLANT_TOPICS, Recorder
 from cfosr_sim.ros.views import Views
 from cfosr_sim.simulation.disturb.disturbance_file import DISTURB_HELP, read_disturbances
@@ -160,7 +160,7 @@ class SimulatorNode(Node):
     def _show(self) -> None:
         metrics = self.sim.metrics()
         self._views.show_metrics(self.sim.now, metrics, self.sim.progress)
-        self._views.show_markers(lambda: snapshot_of(self.sim))
+        self._views.show_markers(lambda: _snapshot_of(self.sim))
         if (tenths := int(self.sim.progress * 10)) > self._tenths_logged:
             self._tenths_logged = tenths
             picked = len(self.sim.truth.removed)
@@ -222,6 +222,15 @@ class SimulatorNode(Node):
         self.done = not self._awaited and self.sim.finished
         if not self._awaited and self._rested and not self.done:
             self._step()
+
+
+def _snapshot_of(sim: SimulatedLine) -> Snapshot:
+    """Return the present state of a simulated line."""
+    line, travel = sim.line, sim.belt.at(sim.now).travel
+    in_sight = sim.truth.between(travel - line.end - RUN_OUT, travel - line.belt.detect_at)
+    objects = [item for item in in_sight if item.id not in sim.truth.removed]
+    jobs = {name: arm.current(sim.now) for name, arm in sim.arms.items()}
+    return Snapshot(sim.now, travel, objects, jobs)
 
 
 def main() -> int:

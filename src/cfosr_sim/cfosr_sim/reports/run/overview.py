@@ -9,8 +9,7 @@ from cfosr_sim.reports.page import Page
 from cfosr_sim.reports.run import plots, tables
 from cfosr_sim.reports.run.columns import RunColumns
 from cfosr_sim.reports.run.playback import player
-from cfosr_sim.results.result import Result
-from cfosr_sim.simulation.disturb import CALM
+from cfosr_sim.results.result import UNDISTURBED, Result
 
 
 def run_page(result: Result, sections: Sequence[Section] = ()) -> Page:
@@ -44,7 +43,7 @@ def work_sections(run: RunColumns) -> list[Section]:
 def _lead(result: Result) -> str:
     line, belt = result.line, result.belt
     speed = f"at {belt.stretches[0].speed:.3g} m/s" if belt.is_constant else "of varying speed"
-    calm = result.disturbances == CALM.name
+    calm = result.disturbances == UNDISTURBED
     return (
         f"A simulated run of {duration(max(result.end - result.start, 0))}, with "
         f"{counted(len(line.arms), 'arm')} under the policy {result.policy}, on a belt {speed}. "

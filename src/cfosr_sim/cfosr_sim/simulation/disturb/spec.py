@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from cfosr_allocator import InputError, Line
 from cfosr_allocator.support.errors import suggest
 from cfosr_allocator.support.settings import SettingError, Settings, number
+from cfosr_sim.results.result import UNDISTURBED
 from cfosr_sim.simulation.disturb.camera_faults import CameraFaults
 
 
@@ -160,7 +161,7 @@ _CAMERA = CameraFaults(
 _BELT = BeltFaults(changes_per_minute=2.0, stop_share=0.3, encoder_step=0.001)
 _ARMS = ArmFaults(failed_grips=0.05, outages_per_minute=0.5)
 
-CALM = Disturbances(name="none")
+CALM = Disturbances(name=UNDISTURBED)
 PRESETS = {
     preset.name: preset
     for preset in (
