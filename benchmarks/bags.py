@@ -10,8 +10,8 @@ from measure import isolated, timed
 
 from cfosr_allocator import read_line
 from cfosr_bringup.shipped import LINES
+from cfosr_records.bags.reader import read_bag
 from cfosr_sim import FlowSpec, generate_flow
-from cfosr_sim.flows.bags.reader import read_bag
 
 MINUTES = (6, 60)
 LINE = read_line(LINES["plant"])

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 ROOT = Path(__file__).resolve().parent.parent
-sys.path.append(str(ROOT / "src" / "cfosr_sim" / "test" / "helpers"))  # Shared with the tests
+sys.path += map(str, ROOT.glob("src/*/test/helpers"))  # Shared with the tests
 
 T = TypeVar("T")
 

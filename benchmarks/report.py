@@ -8,8 +8,8 @@ import tracemalloc
 
 from cfosr_allocator import read_line
 from cfosr_bringup.shipped import DEFAULT_LINE, LINES, locate
+from cfosr_records.reports.run import run_page
 from cfosr_sim import FlowSpec, evaluate, generate_flow
-from cfosr_sim.reports.run import run_page
 
 DURATIONS = (260, 3600, 86_400)  # [s]
 MAX_FLOW = 125  # [kg/s] About 200,000 objects a day

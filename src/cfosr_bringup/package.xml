@@ -11,6 +11,7 @@
   <exec_depend>cfosr_arms</exec_depend>
   <exec_depend>cfosr_interfaces</exec_depend>
   <exec_depend>cfosr_plant</exec_depend>
+  <exec_depend>cfosr_records</exec_depend>
   <exec_depend>cfosr_sim</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>

@@ -3,16 +3,17 @@
 <package format="3">
   <name>cfosr_plant</name>
   <version>0.2.0</version>
-  <description>Services for a running coal sorting line: the PLC link, the live page, the recorder and shift reports.</description>
+  <description>Services for a running coal sorting line: the PLC link, the live page, the recorder, shift reports and calibration.</description>
   <maintainer email="maintainers@example.org">CFoSR maintainers</maintainer>
   <license>Apache-2.0</license>
 
   <exec_depend>cfosr_allocator</exec_depend>
   <exec_depend>cfosr_interfaces</exec_depend>
-  <exec_depend>cfosr_sim</exec_depend>
+  <exec_depend>cfosr_records</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
   <exec_depend>python3-jinja2</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
   <exec_depend>rclpy</exec_depend>
   <exec_depend>sensor_msgs</exec_depend>

@@ -12,7 +12,7 @@ from cfosr_allocator import InputError, Line, read_line
 from cfosr_allocator.policies import DEFAULT_POLICY, POLICY_HELP
 from cfosr_bringup.shipped import BAGS, DEFAULT_LINE, FLOWS, LINES, locate
 from cfosr_sim import Flow
-from cfosr_sim.flows.load import COLUMNS_HELP, TOPIC_HELP, load_flow
+from cfosr_sim.load import COLUMNS_HELP, TOPIC_HELP, load_flow
 from cfosr_sim.simulation.disturb.disturbance_file import DISTURB_HELP
 
 _RESULT_TABLES = ("picks.csv", "objects.csv", "compare.csv", "trials.csv", "layouts.csv")

@@ -1,1 +1,1 @@
-"""Services for a running plant: the PLC link, the live page, the recorder and shift reports."""
+"""Services for a running plant: PLC link, live page, recorder, shift reports and calibration."""

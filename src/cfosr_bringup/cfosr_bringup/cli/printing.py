@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from cfosr_sim.results.result import FATE_MEANINGS, Fate
+from cfosr_records.results.result import FATE_MEANINGS, Fate
 
 _PAGE_WIDTH = 100
 

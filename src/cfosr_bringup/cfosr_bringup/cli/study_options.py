@@ -9,8 +9,8 @@ from pathlib import Path
 
 from cfosr_allocator.support.wording import counted
 from cfosr_bringup.options import Option, bounded
+from cfosr_records.reports.result_files import prepare_folder
 from cfosr_sim import Flow
-from cfosr_sim.reports.result_files import prepare_folder
 from cfosr_sim.studies.runner import Runner
 
 WORKERS = Option("workers", "0", "processes to use, or 0 for one per core", bounded(int, 0, 1024))

@@ -2,7 +2,7 @@
 
 from rich.cells import cell_len
 
-from cfosr_sim.reports import Badge, Table
+from cfosr_records.reports import Badge, Table
 
 
 def text_table(table: Table) -> str:

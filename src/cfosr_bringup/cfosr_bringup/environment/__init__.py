@@ -24,7 +24,7 @@ def ros_environment() -> dict[str, str]:
     Raises:
         RosUnavailableError: The nodes cannot run here. The message says why, and what still works.
     """
-    from cfosr_sim.flows.bags.definitions import message_folder
+    from cfosr_records.bags.definitions import message_folder
 
     python = Path(sys.executable)
     ros = require_ros(Path(sys.prefix), os.environ)

@@ -15,7 +15,7 @@ from cfosr_bringup.graphs.plc import PLC, plc_parameters
 from cfosr_bringup.graphs.recording import RECORDING_OPTIONS, recorder_parameters
 from cfosr_bringup.graphs.simulation import NodeSpec
 from cfosr_bringup.options import Option
-from cfosr_sim.flows.load import load_flow
+from cfosr_sim.load import load_flow
 
 
 def _switch(text: str) -> bool:

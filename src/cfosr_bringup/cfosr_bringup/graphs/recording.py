@@ -9,7 +9,7 @@ from cfosr_bringup import options
 from cfosr_bringup.options import Option
 from cfosr_plant.recording.bag_folder import check_folder
 from cfosr_plant.shifts import SHIFTS_HELP, Shifts
-from cfosr_sim.flows.bags.paths import check_new
+from cfosr_records.bags.paths import check_new
 
 
 def _shifts(text: str) -> str:

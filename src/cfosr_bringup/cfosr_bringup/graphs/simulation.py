@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from cfosr_allocator import InputError, make_policy
 from cfosr_bringup import options
 from cfosr_bringup.graphs.monitoring import MONITOR, WATCH, monitor_parameters
-from cfosr_sim.flows.bags.paths import check_new, is_bag
-from cfosr_sim.reports.result_files import prepare_folder
+from cfosr_records.bags.paths import check_new, is_bag
+from cfosr_records.reports.result_files import prepare_folder
 from cfosr_sim.simulation.disturb.disturbance_file import read_disturbances
 
 _RUN_OPTIONS = (

@@ -12,7 +12,7 @@ from cfosr_bringup.graphs.params_file import check_params_file
 from cfosr_bringup.graphs.platform import PLATFORM_OPTIONS
 from cfosr_bringup.options import parse_arguments
 from cfosr_bringup.shipped import FLOWS, LINES
-from cfosr_sim.reports import Table
+from cfosr_records.reports import Table
 
 
 @pytest.fixture(autouse=True)

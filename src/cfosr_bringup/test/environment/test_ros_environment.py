@@ -9,7 +9,7 @@ import pytest
 
 from cfosr_bringup.environment import RosUnavailableError, host, messages, ros_environment
 from cfosr_bringup.environment.installation import Ros, require_ros
-from cfosr_sim.flows.bags.definitions import message_folder
+from cfosr_records.bags.definitions import message_folder
 
 PYTHON = Path(sys.executable)
 PACKAGES = "lib/python3.12/site-packages"

@@ -13,7 +13,7 @@ from cfosr_allocator import InputError, read_line, write_line
 from cfosr_allocator.model.encoder import Encoder
 from cfosr_bringup.graphs.platform import PLATFORM_OPTIONS, platform
 from cfosr_bringup.shipped import LINES
-from cfosr_sim.flows.load import load_flow
+from cfosr_sim.load import load_flow
 from launched import patient_line, ros2_launch
 
 

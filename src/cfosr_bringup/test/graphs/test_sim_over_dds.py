@@ -22,9 +22,9 @@ rclpy = pytest.importorskip("rclpy")
 pytest.importorskip("cfosr_interfaces")
 
 from cfosr_allocator.ros import names  # noqa: E402
-from cfosr_sim.ros.recording import Recorder  # noqa: E402
+from cfosr_records.ros.recording import Recorder  # noqa: E402
+from cfosr_records.ros.views import MARKERS  # noqa: E402
 from cfosr_sim.ros.simulator_node import CLOCK  # noqa: E402
-from cfosr_sim.ros.views import MARKERS  # noqa: E402
 from listener import PATIENCE, listen  # noqa: E402
 
 CFOSR = [sys.executable, "-m", "cfosr_bringup"]

@@ -17,7 +17,7 @@ import pytest
 import yaml
 
 from cfosr_allocator import read_line, write_line
-from cfosr_sim.flows.load import load_flow
+from cfosr_sim.load import load_flow
 from jointed_cases import model
 from launched import ros2, ros2_launch
 

@@ -12,7 +12,7 @@ from xml.etree import ElementTree as ET
 import pytest
 
 ROOT = Path(__file__).resolve().parents[4]
-PACKAGES = ["cfosr_allocator", "cfosr_arms", "cfosr_bringup", "cfosr_plant", "cfosr_sim"]
+PACKAGES = sorted(path.parent.name for path in ROOT.glob("src/*/setup.py"))
 # Where the rosdep key is not the imported name. Look a new one up in ros/rosdistro.
 ROSDEP_KEYS = {
     "defusedxml": "python3-defusedxml",
@@ -86,7 +86,7 @@ def test_package_xml_declares_what_the_tests_import(package):
     assert imported - keys_declared(package, "depend", "exec_depend", "test_depend") == set()
 
 
-@pytest.mark.parametrize("package", PACKAGES)
+@pytest.mark.parametrize("package", sorted(set(PACKAGES) - {"cfosr_records"}))  # It has no node
 def test_every_executable_has_its_main(package):
     folder = ROOT / "src" / package
     modules = re.findall(r'= ([\w.]+):main"', (folder / "setup.py").read_text())
@@ -128,7 +128,7 @@ def test_the_wheel_carries_the_data_and_the_source_of_the_messages(tmp_path):
         ]
         assert [path for path in files if not (tmp_path / path.relative_to(folder)).exists()] == []
 
-    ask = "from cfosr_sim.flows.bags.definitions import message_folder; print(message_folder())"
+    ask = "from cfosr_records.bags.definitions import message_folder; print(message_folder())"
     answer = subprocess.check_output([sys.executable, "-c", ask], cwd=tmp_path, text=True)
     source = Path(answer.strip()).parent
     assert source.is_relative_to(tmp_path)

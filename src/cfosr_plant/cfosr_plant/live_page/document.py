@@ -3,8 +3,8 @@
 from pathlib import Path
 from string import Template
 
-from cfosr_sim.reports import page
-from cfosr_sim.reports.top_view import DRAWING_SCRIPTS
+from cfosr_records.reports import page
+from cfosr_records.reports.top_view import DRAWING_SCRIPTS
 
 ASSETS = Path(__file__).with_name("assets")
 

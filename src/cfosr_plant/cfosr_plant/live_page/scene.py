@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from cfosr_allocator import Assignment, Outcome, PickReport
-from cfosr_plant.counts.accounts import Accounts
-from cfosr_plant.counts.arms import ArmAccount
-from cfosr_plant.counts.journal import AlertRecord, Standing
-from cfosr_sim.reports import palette, top_view
-from cfosr_sim.reports.top_view import Mark
+from cfosr_records.counts.accounts import Accounts
+from cfosr_records.counts.arms import ArmAccount
+from cfosr_records.counts.journal import AlertRecord, Standing
+from cfosr_records.reports import palette, top_view
+from cfosr_records.reports.top_view import Mark
 
 MOST_OBJECTS = 500
 

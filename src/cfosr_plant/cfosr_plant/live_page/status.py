@@ -8,12 +8,12 @@ from typing import Any
 
 from cfosr_allocator.model.belt_state import STANDSTILL
 from cfosr_allocator.model.messages import BeltRequest
-from cfosr_plant.counts.accounts import Accounts
-from cfosr_plant.counts.arms import ArmAccount
-from cfosr_plant.counts.journal import AlertRecord
 from cfosr_plant.live_page.problems import Problem
 from cfosr_plant.live_page.scene import live_scene
 from cfosr_plant.times_of_day import time_of_day
+from cfosr_records.counts.accounts import Accounts
+from cfosr_records.counts.arms import ArmAccount
+from cfosr_records.counts.journal import AlertRecord
 
 FORMAT = 1
 MOST_LISTED = 20

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from cfosr_allocator import InputError
-from cfosr_sim.flows.bags.paths import METADATA, check_new, delete_own, own_files
+from cfosr_records.bags.paths import METADATA, check_new, delete_own, own_files
 
 MARKER = "recorder.json"
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from cfosr_allocator import InputError, Line
 from cfosr_plant.recording.bag_folder import MARKER, BagFolder
 from cfosr_plant.shifts import Shifts
-from cfosr_sim.flows.bags.paths import delete_own
-from cfosr_sim.flows.bags.storage import Offer
-from cfosr_sim.flows.bags.writer import BagWriter
+from cfosr_records.bags.paths import delete_own
+from cfosr_records.bags.storage import Offer
+from cfosr_records.bags.writer import BagWriter
 
 RETRY_SECONDS = 30.0
 

@@ -24,16 +24,16 @@ from cfosr_allocator.ros.mailbox import Mailbox
 from cfosr_allocator.ros.parameters import declare, line_from, parameter
 from cfosr_allocator.ros.runner import run_node
 from cfosr_allocator.support.settings import Settings
-from cfosr_plant.counts.accounts import Accounts
-from cfosr_plant.counts.feed import Feed, stamp_in
 from cfosr_plant.live_page.address import WATCH_HELP, Address
 from cfosr_plant.live_page.problems import Entry, Problems
 from cfosr_plant.live_page.server import PageServer
 from cfosr_plant.live_page.status import status_json
 from cfosr_plant.shifts import Shifts
 from cfosr_plant.times_of_day import is_calendar
-from cfosr_sim.ros.markers import Snapshot
-from cfosr_sim.ros.views import Views
+from cfosr_records.counts.accounts import Accounts
+from cfosr_records.counts.feed import Feed, stamp_in
+from cfosr_records.ros.markers import Snapshot
+from cfosr_records.ros.views import Views
 
 # The belt's is emptied first, so that no object passes the end before its pick has been heard.
 TOPICS = (

@@ -19,7 +19,7 @@ from cfosr_allocator.ros.runner import run_node
 from cfosr_allocator.support.settings import Range, SettingError, Settings
 from cfosr_plant.recording.bag_folder import BagFolder
 from cfosr_plant.shifts import SHIFTS_HELP, Shifts
-from cfosr_sim.ros.recording import offers
+from cfosr_records.ros.recording import offers
 
 _ALWAYS_HEARD = (names.BELT, names.OBJECTS, names.ROBOT_STATES, names.ASSIGNMENTS)
 _OCCASIONAL = (names.ALERTS, names.ACKNOWLEDGED, names.BELT_REQUEST, names.PERMIT)
@@ -62,7 +62,7 @@ class RecorderNode(Node):
     def __init__(self, **options: Any) -> None:
         # Imported here, so that `run_node` can say what to install if a library is missing.
         from cfosr_plant.recording.shift_recorder import Limits, ShiftRecorder
-        from cfosr_sim.flows.bags.writer import BagWriter
+        from cfosr_records.bags.writer import BagWriter
 
         super().__init__("recorder", **options)
         settings = declare(self, Parameters)

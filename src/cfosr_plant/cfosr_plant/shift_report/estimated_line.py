@@ -6,7 +6,7 @@ from dataclasses import replace
 from cfosr_allocator import Arm, ArmType, Belt, Kind, Line, Outcome
 from cfosr_allocator.model.belt_state import STANDSTILL
 from cfosr_allocator.model.line import MAX_ARMS
-from cfosr_plant.counts.accounts import Accounts
+from cfosr_records.counts.accounts import Accounts
 
 _MARGIN = 0.5  # [m] Of a zone, past the arm's last meeting
 

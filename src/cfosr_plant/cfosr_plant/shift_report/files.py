@@ -4,12 +4,12 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from cfosr_plant.counts.journal import Period
 from cfosr_plant.shift_report.page import shift_page
 from cfosr_plant.shift_report.shift import Shift
 from cfosr_plant.times_of_day import date_and_time
-from cfosr_sim.flows.tables.writing import write_csv
-from cfosr_sim.reports.result_files import summary, write_summary, write_tables
+from cfosr_records.counts.journal import Period
+from cfosr_records.reports.result_files import summary, write_summary, write_tables
+from cfosr_records.tables.writing import write_csv
 
 _OF_A_SIMULATION = ("policy", "seed", "disturbances")
 _PERIOD = ("start", "start_s", "end_s", "duration_s", "cause")

@@ -5,15 +5,15 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from cfosr_allocator.support.wording import counted, duration, percent
-from cfosr_plant.counts.arms import FAULT, SILENT
-from cfosr_plant.counts.journal import Period
 from cfosr_plant.shift_report.shift import Shift
 from cfosr_plant.times_of_day import date_and_time, time_of_day
-from cfosr_sim.reports import Block, Headline, Page, Section, Table, palette
-from cfosr_sim.reports.run import overview, tables
-from cfosr_sim.reports.run.columns import RunColumns
-from cfosr_sim.reports.run.plots import time_axis
-from cfosr_sim.reports.strips import Marks, Strip, boxes, dots, plot
+from cfosr_records.counts.arms import FAULT, SILENT
+from cfosr_records.counts.journal import Period
+from cfosr_records.reports import Block, Headline, Page, Section, Table, palette
+from cfosr_records.reports.run import overview, tables
+from cfosr_records.reports.run.columns import RunColumns
+from cfosr_records.reports.run.plots import time_axis
+from cfosr_records.reports.strips import Marks, Strip, boxes, dots, plot
 
 MOST_LISTED = 30
 

@@ -8,14 +8,14 @@ from pathlib import Path
 
 from cfosr_allocator import InputError, Line
 from cfosr_allocator.support.wording import counted, duration
-from cfosr_plant.counts import feed
-from cfosr_plant.counts.accounts import Accounts
-from cfosr_plant.counts.feed import Feed, stamp_in
-from cfosr_plant.counts.journal import Journal
-from cfosr_sim.flows.bags.bag import Bag
-from cfosr_sim.flows.bags.paths import STORAGE_NAME, is_bag
-from cfosr_sim.flows.bags.topics import select
-from cfosr_sim.flows.bags.types import decoder
+from cfosr_records.bags.bag import Bag
+from cfosr_records.bags.paths import STORAGE_NAME, is_bag
+from cfosr_records.bags.topics import select
+from cfosr_records.bags.types import decoder
+from cfosr_records.counts import feed
+from cfosr_records.counts.accounts import Accounts
+from cfosr_records.counts.feed import Feed, stamp_in
+from cfosr_records.counts.journal import Journal
 
 _OPTIONAL = {
     feed.ALERTS: "cfosr_interfaces/msg/SundryAlert",

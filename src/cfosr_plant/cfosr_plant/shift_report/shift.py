@@ -8,13 +8,13 @@ from pathlib import Path
 
 from cfosr_allocator import BeltState, Line, read_line
 from cfosr_allocator.model.belt_motion import BeltMotion, Stretch
-from cfosr_plant.counts.accounts import Accounts
-from cfosr_plant.counts.journal import AlertRecord, Journal, Standing
 from cfosr_plant.shift_report.estimated_line import estimated_line
 from cfosr_plant.shift_report.recordings import Recording, find_recordings, play
-from cfosr_sim.flows.bags.paths import LINE_FILE
-from cfosr_sim.results.result import Fate, Result
-from cfosr_sim.simulation.miss_reasons import why_missed
+from cfosr_records.bags.paths import LINE_FILE
+from cfosr_records.counts.accounts import Accounts
+from cfosr_records.counts.journal import AlertRecord, Journal, Standing
+from cfosr_records.results.miss_reasons import why_missed
+from cfosr_records.results.result import Fate, Result
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from cfosr_allocator import (
     PickReport,
 )
 from cfosr_allocator.model.messages import SundryAlert
-from cfosr_plant.counts.accounts import Accounts
-from cfosr_plant.counts.journal import Journal
+from cfosr_records.counts.accounts import Accounts
+from cfosr_records.counts.journal import Journal
 from report_cases import line_of
 
 STEP = 0.25

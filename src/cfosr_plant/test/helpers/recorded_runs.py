@@ -6,8 +6,8 @@ from typing import NamedTuple
 import pytest
 
 from cfosr_allocator import Allocator, make_policy
-from cfosr_sim.flows.bags.storage import Offer
-from cfosr_sim.flows.bags.writer import BagWriter
+from cfosr_records.bags.storage import Offer
+from cfosr_records.bags.writer import BagWriter
 from cfosr_sim.simulation.disturb import ArmFaults, Disturbances
 from cfosr_sim.simulation.disturb.spec import Outage
 from cfosr_sim.simulation.run import steps

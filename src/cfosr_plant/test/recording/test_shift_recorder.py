@@ -10,8 +10,8 @@ from cfosr_allocator import InputError, read_line
 from cfosr_plant.recording.bag_folder import BagFolder
 from cfosr_plant.recording.shift_recorder import RETRY_SECONDS, Limits, ShiftRecorder
 from cfosr_plant.shifts import Shifts
-from cfosr_sim.flows.bags.bag import Bag
-from cfosr_sim.flows.bags.storage import Offer
+from cfosr_records.bags.bag import Bag
+from cfosr_records.bags.storage import Offer
 
 MORNING = dt.datetime(2026, 3, 2, 5, 0).timestamp()
 HOUR = 3600
@@ -112,7 +112,7 @@ def test_a_full_disk_costs_only_what_came_meanwhile(tmp_path, monkeypatch):
     writer = record(recorder(tmp_path), [0])
     with monkeypatch.context() as patch:
         patch.setattr("rosbags.rosbag2.Writer.write", refuse)
-        patch.setattr("cfosr_sim.flows.bags.writer.write_line", refuse)
+        patch.setattr("cfosr_records.bags.writer.write_line", refuse)
         record(writer, range(10, 110, 10))
     assert ("No space left" in writer.failure, writer.lost) == (True, 10)
     record(writer, [later := 100 + int(RETRY_SECONDS)]).close()

@@ -22,7 +22,7 @@ from rclpy.parameter import Parameter  # noqa: E402
 from cfosr_allocator.ros import diagnostics, names  # noqa: E402
 from cfosr_plant.ros.monitor_node import TOPICS, MonitorNode  # noqa: E402
 from cfosr_plant.shifts import Shifts  # noqa: E402
-from cfosr_sim.ros.views import MARKERS  # noqa: E402
+from cfosr_records.ros.views import MARKERS  # noqa: E402
 
 SHIFT_CHANGE = Shifts.parse("06:00").next_change(1.8e9)
 

@@ -12,8 +12,8 @@ from cfosr_allocator import InputError
 from cfosr_bringup.graphs.simulation import NodeSpec
 from cfosr_bringup.graphs.supervisor import start_node
 from cfosr_bringup.shipped import LINES
-from cfosr_sim.flows.bags.bag import Bag
-from cfosr_sim.flows.bags.types import decoder
+from cfosr_records.bags.bag import Bag
+from cfosr_records.bags.types import decoder
 
 rclpy = pytest.importorskip("rclpy")
 msg = pytest.importorskip("cfosr_interfaces.msg")

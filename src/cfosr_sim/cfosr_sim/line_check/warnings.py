@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 from cfosr_allocator import ArmType, ForeignObject, Kind, Line
 from cfosr_allocator.model.objects import TaskClass
-from cfosr_sim.flows.flow import Flow
+from cfosr_records.flows import Flow
+from cfosr_records.results.reach import within_reach
 from cfosr_sim.line_check.capability import Capability, capability
 from cfosr_sim.line_check.homes import advice_on_homes
-from cfosr_sim.line_check.reach import within_reach
 
 _EXAMPLES = 3
 _SUSTAINED = 20.0  # [s] The zones can hold a shorter burst until the arms get to it

@@ -18,7 +18,7 @@ from cfosr_allocator.ros.parameters import declare, line_from, parameter
 from cfosr_allocator.ros.runner import run_node
 from cfosr_allocator.sensing.camera.frames import Frame
 from cfosr_allocator.support.settings import Range, Settings
-from cfosr_sim.flows.load import load_flow
+from cfosr_sim.load import load_flow
 from cfosr_sim.simulation.disturb import CameraFaults
 from cfosr_sim.simulation.disturb.belt import counted, disturbed_belt
 from cfosr_sim.simulation.disturb.camera import NoisyCamera

@@ -28,11 +28,11 @@ from cfosr_allocator.ros.parameters import declare, line_from, parameter
 from cfosr_allocator.ros.runner import run_node
 from cfosr_allocator.support.settings import Range, Settings
 from cfosr_allocator.support.timestamps import stamp_of
-from cfosr_sim.flows.load import COLUMNS_HELP, TOPIC_HELP, load_flow
-from cfosr_sim.reports.result_files import prepare_folder, write_result
-from cfosr_sim.ros.markers import RUN_OUT, Snapshot
-from cfosr_sim.ros.recording import PLANT_TOPICS, Recorder
-from cfosr_sim.ros.views import Views
+from cfosr_records.reports.result_files import prepare_folder, write_result
+from cfosr_records.ros.markers import RUN_OUT, Snapshot
+from cfosr_records.ros.recording import PLANT_TOPICS, Recorder
+from cfosr_records.ros.views import Views
+from cfosr_sim.load import COLUMNS_HELP, TOPIC_HELP, load_flow
 from cfosr_sim.simulation.disturb.disturbance_file import DISTURB_HELP, read_disturbances
 from cfosr_sim.simulation.simulated_line import SimulatedLine
 

@@ -24,7 +24,7 @@ from cfosr_allocator.model.timing.maths import FLOAT_MATHS
 from cfosr_allocator.model.timing.trapezoid import across
 from cfosr_allocator.model.tracking import catch_up_time, descent_time
 from cfosr_allocator.support.timestamps import rounded_up
-from cfosr_sim.results.result import Pick
+from cfosr_records.results.result import Pick
 from cfosr_sim.simulation.carriage import Carriage
 from cfosr_sim.simulation.ground_truth import GroundTruth
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from cfosr_allocator import Arm, ArmState, Assignment, BeltState
-from cfosr_sim.results.result import Pick
+from cfosr_records.results.result import Pick
 
 
 class ArmModel(Protocol):

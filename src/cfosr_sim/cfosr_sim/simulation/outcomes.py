@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 from cfosr_allocator import ForeignObject, Line, Outcome
 from cfosr_allocator.model.belt_motion import BeltMotion
-from cfosr_sim.results.metrics import Metrics, Tally
-from cfosr_sim.results.result import Fate, Pick, Result
+from cfosr_records.results.metrics import Metrics, Tally
+from cfosr_records.results.miss_reasons import why_missed
+from cfosr_records.results.result import Fate, Pick, Result
 from cfosr_sim.simulation.arm_model import ArmModel
 from cfosr_sim.simulation.ground_truth import GroundTruth
-from cfosr_sim.simulation.miss_reasons import why_missed
 
 
 class Outcomes:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from cfosr_allocator import Allocator, Line, Orders, Policy, make_policy
 from cfosr_allocator.policies import DEFAULT_POLICY
-from cfosr_sim.flows.flow import Flow
-from cfosr_sim.results.result import Result
+from cfosr_records.flows import Flow
+from cfosr_records.results.result import Result
 from cfosr_sim.simulation.disturb import CALM, Disturbances
 from cfosr_sim.simulation.disturb.disturbance_file import read_disturbances
 from cfosr_sim.simulation.driven.driven_line import DrivenLine

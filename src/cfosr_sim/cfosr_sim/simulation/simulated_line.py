@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from cfosr_allocator import Arm, ArmState, BeltState, ForeignObject, InputError, Line, Orders
 from cfosr_allocator.support.timestamps import MICROSECOND, rounded
-from cfosr_sim.flows.flow import Flow
-from cfosr_sim.results.metrics import Metrics
-from cfosr_sim.results.result import Result
+from cfosr_records.flows import Flow
+from cfosr_records.results.metrics import Metrics
+from cfosr_records.results.result import Result
 from cfosr_sim.simulation.arm import ArmFailures, SimulatedArm
 from cfosr_sim.simulation.arm_model import ArmModel
 from cfosr_sim.simulation.camera import ObjectSource, PerfectCamera

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import cfosr_allocator
+import cfosr_records
 import cfosr_sim
 
 _DIGEST_BYTES = hashlib.sha256().digest_size
@@ -40,7 +41,7 @@ def run_stamped(function: Callable[[Any], Any], job: Any) -> Stamped:
 def source_digest() -> str:
     """Return a digest of all the code that allocates and simulates, as this process found it."""
     digest = hashlib.sha256()
-    for package in (cfosr_allocator, cfosr_sim):
+    for package in (cfosr_allocator, cfosr_records, cfosr_sim):
         for path in sorted(Path(package.__path__[0]).rglob("[!.]*.py")):
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()

@@ -1,8 +1,8 @@
 """The lines and flows of Wu et al., with the values that they leave out fitted once."""
 
 from cfosr_allocator import Arm, ArmType, Belt, Kind, Line
-from cfosr_sim.flows.flow import Flow, FlowObject
-from cfosr_sim.flows.generate import FlowSpec
+from cfosr_records.flows import Flow, FlowObject
+from cfosr_sim.generate import FlowSpec
 
 # Fitted to the TIR and TCSR of Table 4, and used in every experiment.
 LIFT = 0.02  # [m]

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from cfosr_allocator import ForeignObject, Line
 from cfosr_allocator.model.objects import TaskClass
 from cfosr_allocator.policies.rules import RULES
-from cfosr_sim.flows.flow import Flow
-from cfosr_sim.results.metrics import Metrics
-from cfosr_sim.results.result import Fate
+from cfosr_records.flows import Flow
+from cfosr_records.results.metrics import Metrics
+from cfosr_records.results.result import Fate
 from cfosr_sim.studies.runner import Runner
 from cfosr_sim.studies.trials import Case, Trials, run_uncontrolled
 from cfosr_sim.studies.worth import worth_of

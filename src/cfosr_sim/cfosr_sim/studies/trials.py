@@ -5,10 +5,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from cfosr_allocator import Line
-from cfosr_sim.flows.flow import Flow
-from cfosr_sim.line_check.caveats import line_caveats
-from cfosr_sim.results.metrics import Metrics
-from cfosr_sim.results.result import Result
+from cfosr_records.flows import Flow
+from cfosr_records.results.caveats import line_caveats
+from cfosr_records.results.metrics import Metrics
+from cfosr_records.results.result import Result
 from cfosr_sim.simulation.run import evaluate
 from cfosr_sim.studies.runner import Runner
 

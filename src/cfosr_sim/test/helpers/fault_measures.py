@@ -9,8 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from cfosr_allocator import Allocator, ForeignObject, Line, make_policy, read_line
+from cfosr_records.results.metrics import Tally
 from cfosr_sim import Fate, Flow, Result, evaluate, read_flow
-from cfosr_sim.results.metrics import Tally
 from cfosr_sim.simulation.disturb import PRESETS, ArmFaults, Disturbances, Outage
 from cfosr_sim.simulation.run import steps
 from cfosr_sim.simulation.simulated_line import SimulatedLine

@@ -6,8 +6,8 @@ from types import SimpleNamespace
 
 from cfosr_allocator import Allocator, Kind, make_policy
 from cfosr_allocator.model.belt_control import BeltControl
+from cfosr_records.flows import FlowObject
 from cfosr_sim import Fate, Flow
-from cfosr_sim.flows.flow import FlowObject
 from cfosr_sim.simulation.disturb import CALM, ArmFaults, Disturbances
 from cfosr_sim.simulation.run import steps
 from cfosr_sim.simulation.simulated_line import SimulatedLine

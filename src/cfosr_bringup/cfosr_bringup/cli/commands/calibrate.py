@@ -21,11 +21,11 @@ from cfosr_allocator.support.files.yaml_file import plain
 from cfosr_bringup import options
 from cfosr_bringup.cli.printing import show
 from cfosr_bringup.options import Option
-from cfosr_sim.calibration import encoder_scale, marked_points, verdicts
-from cfosr_sim.calibration.agreement import check_recording
-from cfosr_sim.calibration.camera_models import HomographyModel, Model, PoseModel
-from cfosr_sim.calibration.lens_file import read_lens
-from cfosr_sim.calibration.measurements import read_rows
+from cfosr_plant.calibration import encoder_scale, marked_points, verdicts
+from cfosr_plant.calibration.agreement import check_recording
+from cfosr_plant.calibration.camera_models import HomographyModel, Model, PoseModel
+from cfosr_plant.calibration.lens_file import read_lens
+from cfosr_plant.calibration.measurements import read_rows
 
 _WRITTEN_BY = "Written by `cfosr calibrate`"
 

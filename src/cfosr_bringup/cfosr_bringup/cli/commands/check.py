@@ -12,12 +12,12 @@ from cfosr_allocator import Kind, Line, read_line
 from cfosr_bringup import options
 from cfosr_bringup.cli.printing import show
 from cfosr_bringup.shipped import DEFAULT_LINE, FLOWS, LINES, locate
+from cfosr_records import tables
+from cfosr_records.bags.paths import is_bag
+from cfosr_records.tables.flow_cells import PLAUSIBLE
 from cfosr_sim import Flow
-from cfosr_sim.flows import tables
-from cfosr_sim.flows.bags.paths import is_bag
-from cfosr_sim.flows.load import load_flow
-from cfosr_sim.flows.tables.flow_cells import PLAUSIBLE
 from cfosr_sim.line_check.warnings import Review, review, traffic
+from cfosr_sim.load import load_flow
 
 _Rows = list[tuple[str, str]]
 

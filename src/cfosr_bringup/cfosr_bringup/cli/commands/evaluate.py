@@ -6,7 +6,7 @@ from cfosr_allocator import Allocator, make_policy
 from cfosr_bringup import options
 from cfosr_bringup.cli.printing import describe
 from cfosr_bringup.graphs.signals import deferred_signals
-from cfosr_sim.reports.result_files import prepare_folder, summary, write_result
+from cfosr_records.reports.result_files import prepare_folder, summary, write_result
 from cfosr_sim.simulation.disturb.disturbance_file import read_disturbances
 from cfosr_sim.simulation.driven.driven_line import DrivenLine
 from cfosr_sim.simulation.run import steps

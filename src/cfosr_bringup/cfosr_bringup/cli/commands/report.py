@@ -11,7 +11,7 @@ from cfosr_bringup.cli.printing import describe
 from cfosr_bringup.shipped import DEFAULT_LINE, LINES
 from cfosr_plant.shift_report.files import shift_summary, write_shift
 from cfosr_plant.shift_report.shift import read_shift
-from cfosr_sim.reports.result_files import prepare_folder
+from cfosr_records.reports.result_files import prepare_folder
 
 _LINE = options.Option(
     "line",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from cfosr_allocator import InputError, Line
 from cfosr_allocator.support.errors import suggest
 from cfosr_allocator.support.settings import SettingError, Settings, number
-from cfosr_sim.results.result import UNDISTURBED
+from cfosr_records.results.result import UNDISTURBED
 from cfosr_sim.simulation.disturb.camera_faults import CameraFaults
 
 

@@ -22,7 +22,7 @@ from cfosr_arms.back_ends.gantry import Gantry
 from cfosr_arms.driver.driver import STEP, Driver, state_period
 from cfosr_arms.driver.monitors import Supervision
 from cfosr_arms.motion.trajectory import JointState
-from cfosr_sim.results.result import Pick
+from cfosr_records.results.result import Pick
 from cfosr_sim.simulation.arm import ArmFailures
 from cfosr_sim.simulation.disturb import DriveFaults
 from cfosr_sim.simulation.disturb.belt import Gauge

@@ -9,8 +9,8 @@ from cfosr_allocator import Arm, BeltState, Line
 from cfosr_allocator.sensing.belt.odometry import MAX_RATE
 from cfosr_allocator.support.timestamps import rounded
 from cfosr_arms.driver.driver import arm_to_drive
-from cfosr_sim.flows.flow import Flow
-from cfosr_sim.results.result import Result
+from cfosr_records.flows import Flow
+from cfosr_records.results.result import Result
 from cfosr_sim.simulation.arm import ArmFailures
 from cfosr_sim.simulation.disturb import CALM, BeltFaults, Disturbances, DriveFaults
 from cfosr_sim.simulation.disturb.belt import Gauge, gauge_of

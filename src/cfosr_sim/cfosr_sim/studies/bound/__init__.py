@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from cfosr_allocator import Line
-from cfosr_sim.flows.flow import Flow
+from cfosr_records.flows import Flow
 from cfosr_sim.simulation.ground_truth import GroundTruth
 from cfosr_sim.studies.bound.lagrangian import Piece, most_worth
 from cfosr_sim.studies.runner import Runner

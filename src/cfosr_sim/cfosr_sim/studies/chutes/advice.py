@@ -7,9 +7,9 @@ from statistics import fmean
 from typing import NamedTuple
 
 from cfosr_allocator import InputError, Line, make_policy
-from cfosr_sim.flows.flow import Flow
-from cfosr_sim.results.metrics import Metrics
-from cfosr_sim.results.result import Fate
+from cfosr_records.flows import Flow
+from cfosr_records.results.metrics import Metrics
+from cfosr_records.results.result import Fate
 from cfosr_sim.studies.chutes.halves import Halves
 from cfosr_sim.studies.chutes.homes import best_homes
 from cfosr_sim.studies.chutes.variants import Variants

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from cfosr_sim.flows.flow import Flow, FlowObject
-from cfosr_sim.flows.generate import LEAD_IN
+from cfosr_records.flows import Flow, FlowObject
+from cfosr_sim.generate import LEAD_IN
 from cfosr_sim.studies.size.loads import running_objects
 
 _BLOCK = 10.0  # [s] Longer than an object stays in a zone, so a block keeps its bursts

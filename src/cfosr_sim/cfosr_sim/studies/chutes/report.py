@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from cfosr_allocator import Arm, Line, write_line
 from cfosr_allocator.support.wording import counted, percent
-from cfosr_sim.flows.tables.writing import write_json
-from cfosr_sim.reports import Block, Bullets, Code, Headline, Page, Section, Table, palette
-from cfosr_sim.reports.recorded import flow_notes
+from cfosr_records.reports import Block, Bullets, Code, Headline, Page, Section, Table, palette
+from cfosr_records.reports.recorded import flow_notes
+from cfosr_records.tables.writing import write_json
 from cfosr_sim.studies.chutes.advice import LEAST_GAIN, Advice, homes_over_belt
 from cfosr_sim.studies.chutes.homes import CHUTE_SPACING
 from cfosr_sim.studies.chutes.zones import TOLERATED_LOSS
@@ -95,7 +95,7 @@ def _scores(objects: int, before: float, after: float) -> dict[str, Any]:
 
 
 def _page(advice: Advice, notes: list[str]) -> Page:
-    from cfosr_sim.reports.charts import chart
+    from cfosr_records.reports.charts import chart
 
     before, after, assured = advice.before.metrics, advice.after.metrics, advice.assured_gain
     certainty = "" if assured is None else f"above {assured:+.1%} with 95% confidence"
@@ -136,7 +136,7 @@ def _how(advice: Advice) -> Bullets:
 
 
 def _draw(figure: "Figure", advice: Advice) -> None:
-    from cfosr_sim.reports.charts import legend
+    from cfosr_records.reports.charts import legend
 
     above, below = figure.subplots(2, 1, sharex=True, sharey=True)
     _draw_line(above, advice.given, "Now")

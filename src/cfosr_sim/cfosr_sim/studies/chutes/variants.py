@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from cfosr_allocator import Arm, Line
-from cfosr_sim.flows.flow import Flow
+from cfosr_records.flows import Flow
 from cfosr_sim.studies.runner import Runner
 from cfosr_sim.studies.trials import simulate
 

@@ -8,8 +8,8 @@ from cfosr_allocator import InputError, Line, make_policy
 from cfosr_allocator.model.line import Priorities
 from cfosr_allocator.policies import DEFAULT_POLICY
 from cfosr_allocator.policies.rules import RULES
-from cfosr_sim.flows.flow import Flow
-from cfosr_sim.results.metrics import Metrics
+from cfosr_records.flows import Flow
+from cfosr_records.results.metrics import Metrics
 from cfosr_sim.simulation.ground_truth import GroundTruth
 from cfosr_sim.studies.bound import upper_bound
 from cfosr_sim.studies.rule_mix import best_rule_mix

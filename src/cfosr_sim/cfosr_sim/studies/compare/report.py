@@ -4,9 +4,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cfosr_sim.flows.tables.writing import write_csv, write_json
-from cfosr_sim.reports import Bullets, Headline, Page, Section, Table, palette
-from cfosr_sim.reports.recorded import flow_notes
+from cfosr_records.reports import Bullets, Headline, Page, Section, Table, palette
+from cfosr_records.reports.recorded import flow_notes
+from cfosr_records.tables.writing import write_csv, write_json
 from cfosr_sim.studies.compare.comparison import Comparison, Entry
 from cfosr_sim.studies.trials import study_caveats
 
@@ -110,7 +110,7 @@ def write_comparison(comparison: Comparison, folder: Path, subject: str) -> None
 
 
 def _page(comparison: Comparison, subject: str) -> Page:
-    from cfosr_sim.reports.charts import chart
+    from cfosr_records.reports.charts import chart
 
     entries = comparison.entries
     best, mix = entries[0], next(entry for entry in entries if entry.priorities)

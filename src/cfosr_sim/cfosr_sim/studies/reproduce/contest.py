@@ -7,10 +7,10 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from cfosr_sim.reports import Block, Table
-from cfosr_sim.reports.charts import chart, legend
-from cfosr_sim.results.metrics import Metrics
-from cfosr_sim.results.result import Result
+from cfosr_records.reports import Block, Table
+from cfosr_records.reports.charts import chart, legend
+from cfosr_records.results.metrics import Metrics
+from cfosr_records.results.result import Result
 from cfosr_sim.simulation.run import evaluate
 from cfosr_sim.studies.reproduce.claims import Claim, holds, within
 from cfosr_sim.studies.reproduce.experiment import PLANNER, Plan, Row, plus_minus

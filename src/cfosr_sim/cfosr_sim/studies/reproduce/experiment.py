@@ -8,10 +8,10 @@ from statistics import fmean, pstdev
 from typing import ClassVar, Literal, NamedTuple, TypeVar
 
 from cfosr_allocator import Line
-from cfosr_sim.flows.generate import FlowSpec, generate_flow
-from cfosr_sim.reports import Block
-from cfosr_sim.results.metrics import Metrics
-from cfosr_sim.results.result import Result
+from cfosr_records.reports import Block
+from cfosr_records.results.metrics import Metrics
+from cfosr_records.results.result import Result
+from cfosr_sim.generate import FlowSpec, generate_flow
 from cfosr_sim.simulation.run import evaluate
 from cfosr_sim.studies.reproduce.claims import Claim
 from cfosr_sim.studies.runner import Runner

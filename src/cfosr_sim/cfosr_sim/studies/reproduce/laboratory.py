@@ -6,12 +6,12 @@ from statistics import fmean, pstdev
 from matplotlib.figure import Figure
 
 from cfosr_allocator import ArmType, Kind
-from cfosr_sim.flows.flow import Flow
-from cfosr_sim.flows.generate import FlowSpec, generate_flow
-from cfosr_sim.reports import Block
-from cfosr_sim.reports.charts import chart, legend
-from cfosr_sim.reports.palette import GREY
-from cfosr_sim.results.result import Result
+from cfosr_records.flows import Flow
+from cfosr_records.reports import Block
+from cfosr_records.reports.charts import chart, legend
+from cfosr_records.reports.palette import GREY
+from cfosr_records.results.result import Result
+from cfosr_sim.generate import FlowSpec, generate_flow
 from cfosr_sim.simulation.run import evaluate
 from cfosr_sim.studies.paper_cases import TABLE_10, platform_line
 from cfosr_sim.studies.reproduce import contest

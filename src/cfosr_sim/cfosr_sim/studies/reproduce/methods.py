@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 
 from cfosr_allocator.model.objects import TaskClass
-from cfosr_sim.flows.generate import generate_flow
-from cfosr_sim.reports import Block
-from cfosr_sim.results.result import Result
+from cfosr_records.reports import Block
+from cfosr_records.results.result import Result
+from cfosr_sim.generate import generate_flow
 from cfosr_sim.studies.paper_cases import TUNING_FLOW, tuning_line
 from cfosr_sim.studies.reproduce import contest
 from cfosr_sim.studies.reproduce.claims import Claim, holds

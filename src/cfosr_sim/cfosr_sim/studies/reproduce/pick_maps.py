@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 
 from cfosr_allocator import ArmType, Outcome
 from cfosr_allocator.model.objects import TaskClass
-from cfosr_sim.reports import Block
-from cfosr_sim.reports.charts import chart, legend
-from cfosr_sim.reports.palette import BLUE, GREEN, GREY, ORANGE, RED, SKY
-from cfosr_sim.results.result import Result
+from cfosr_records.reports import Block
+from cfosr_records.reports.charts import chart, legend
+from cfosr_records.reports.palette import BLUE, GREEN, GREY, ORANGE, RED, SKY
+from cfosr_records.results.result import Result
 
 _LOST_WIDTH = 0.12  # As a share of the line's length
 _STYLES = {

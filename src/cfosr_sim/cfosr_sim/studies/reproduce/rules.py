@@ -8,9 +8,9 @@ from statistics import fmean, median, pstdev
 
 from cfosr_allocator import ArmType
 from cfosr_allocator.model.objects import TaskClass
-from cfosr_sim.flows.generate import FlowSpec
-from cfosr_sim.reports import Block, Table
-from cfosr_sim.results.result import Result
+from cfosr_records.reports import Block, Table
+from cfosr_records.results.result import Result
+from cfosr_sim.generate import FlowSpec
 from cfosr_sim.studies.paper_cases import simulation_line
 from cfosr_sim.studies.reproduce import published
 from cfosr_sim.studies.reproduce.claims import Claim, holds, rises, sizes_claim, within

@@ -6,9 +6,9 @@ from statistics import fmean
 
 from matplotlib.figure import Figure
 
-from cfosr_sim.flows.generate import FlowSpec
-from cfosr_sim.reports import Block, Table
-from cfosr_sim.reports.charts import chart, legend
+from cfosr_records.reports import Block, Table
+from cfosr_records.reports.charts import chart, legend
+from cfosr_sim.generate import FlowSpec
 from cfosr_sim.studies.paper_cases import simulation_line
 from cfosr_sim.studies.reproduce.claims import Claim, falls, holds, rises, sizes_claim
 from cfosr_sim.studies.reproduce.experiment import (

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Collection
 from pathlib import Path
 
-from cfosr_sim.flows import generate
-from cfosr_sim.flows.tables.writing import write_csv, write_json
-from cfosr_sim.reports import Badge, Bullets, Headline, Page, Section, Table
-from cfosr_sim.reports.blocks import Tone
+from cfosr_records.reports import Badge, Bullets, Headline, Page, Section, Table
+from cfosr_records.reports.blocks import Tone
+from cfosr_records.tables.writing import write_csv, write_json
+from cfosr_sim import generate
 from cfosr_sim.studies import paper_cases
 from cfosr_sim.studies.reproduce.claims import Claim, Verdict
 from cfosr_sim.studies.reproduce.experiment import Experiment, Plan, Row

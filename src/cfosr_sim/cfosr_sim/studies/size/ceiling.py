@@ -8,7 +8,7 @@ from scipy import optimize, sparse
 from cfosr_allocator import Line
 from cfosr_allocator.model.environment_state import Floats
 from cfosr_allocator.model.timing import TIMINGS
-from cfosr_sim.flows.flow import Flow
+from cfosr_records.flows import Flow
 from cfosr_sim.studies.size.catalogue import Catalogue, Model
 from cfosr_sim.studies.worth import worth_of
 

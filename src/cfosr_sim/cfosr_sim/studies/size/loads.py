@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from cfosr_allocator import InputError
 from cfosr_allocator.support.wording import counted
-from cfosr_sim.flows.flow import Flow, FlowObject
-from cfosr_sim.flows.generate import LEAD_IN, FlowSpec, generate_flow
+from cfosr_records.flows import Flow, FlowObject
+from cfosr_sim.generate import LEAD_IN, FlowSpec, generate_flow
 
 _LEAST_OBJECTS, _LEAST_SECONDS = 10, 10.0  # Less shows no rate of arrival
 _BLOCK = 20.0  # [s] Much longer than an object stays in a zone, so a block keeps its bursts

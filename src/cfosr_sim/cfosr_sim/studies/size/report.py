@@ -4,9 +4,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cfosr_allocator import write_line
-from cfosr_sim.flows.tables.writing import write_csv, write_json
-from cfosr_sim.reports import Badge, Block, Bullets, Code, Headline, Page, Section, Table, palette
-from cfosr_sim.reports.recorded import flow_notes
+from cfosr_records.reports import (
+    Badge,
+    Block,
+    Bullets,
+    Code,
+    Headline,
+    Page,
+    Section,
+    Table,
+    palette,
+)
+from cfosr_records.reports.recorded import flow_notes
+from cfosr_records.tables.writing import write_csv, write_json
 from cfosr_sim.studies.size.sizing import Finalist, Sizing, Spread
 from cfosr_sim.studies.trials import study_caveats
 
@@ -106,7 +116,7 @@ def _record(sizing: Sizing, one: Finalist) -> dict[str, Any]:
 
 
 def _page(sizing: Sizing, notes: list[str]) -> Page:
-    from cfosr_sim.reports.charts import chart
+    from cfosr_records.reports.charts import chart
 
     need, chosen = sizing.need, sizing.chosen
     hardest, layout = chosen.hardest, chosen.layout
@@ -170,7 +180,7 @@ def _method(sizing: Sizing) -> Bullets:
 
 
 def _draw(figure: "Figure", sizing: Sizing) -> None:
-    from cfosr_sim.reports.charts import legend
+    from cfosr_records.reports.charts import legend
 
     whole, near = figure.subplots(1, 2, gridspec_kw={"width_ratios": (3, 2)})
     _plot_front(whole, sizing)

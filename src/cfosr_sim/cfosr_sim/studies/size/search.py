@@ -13,8 +13,8 @@ import numpy as np
 
 from cfosr_allocator import InputError, Line, make_policy
 from cfosr_allocator.model.environment_state import Floats
-from cfosr_sim.flows.flow import Flow
-from cfosr_sim.results.metrics import Metrics
+from cfosr_records.flows import Flow
+from cfosr_records.results.metrics import Metrics
 from cfosr_sim.studies.runner import Runner
 from cfosr_sim.studies.size.catalogue import Catalogue, Layout
 from cfosr_sim.studies.size.ceiling import Ceiling

@@ -10,7 +10,7 @@ from scipy.special import stdtrit
 
 from cfosr_allocator import Line
 from cfosr_allocator.policies import DEFAULT_POLICY
-from cfosr_sim.results.metrics import Metrics
+from cfosr_records.results.metrics import Metrics
 from cfosr_sim.studies.size.catalogue import Catalogue, Layout
 from cfosr_sim.studies.size.loads import Load
 

@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from cfosr_allocator.support.wording import counted
-from cfosr_sim.flows.tables.writing import write_csv, write_json
-from cfosr_sim.reports import Block, Code, Headline, Page, Section, Table
-from cfosr_sim.reports.charts import chart, legend
-from cfosr_sim.reports.palette import GREY
-from cfosr_sim.reports.recorded import flow_notes
+from cfosr_records.reports import Block, Code, Headline, Page, Section, Table
+from cfosr_records.reports.charts import chart, legend
+from cfosr_records.reports.palette import GREY
+from cfosr_records.reports.recorded import flow_notes
+from cfosr_records.tables.writing import write_csv, write_json
 from cfosr_sim.studies.trials import Case, study_caveats
 from cfosr_sim.studies.tune.genetic import Genetics
 from cfosr_sim.studies.tune.search import Reliability, Search

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from cfosr_allocator import InputError
 from cfosr_allocator.policies.rules import RULES
-from cfosr_sim.results.metrics import Metrics
+from cfosr_records.results.metrics import Metrics
 from cfosr_sim.studies.trials import Trials
 from cfosr_sim.studies.tune.genetic import Genetics, Mix, evolve, fittest
 

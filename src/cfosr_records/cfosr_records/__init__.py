@@ -1,0 +1,1 @@
+"""What a line leaves on record: flows, rosbags, counts, results and their reports."""

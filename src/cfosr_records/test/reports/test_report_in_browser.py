@@ -1,0 +1,134 @@
+"""The run report in a real browser."""
+
+from dataclasses import replace
+from importlib.resources import files
+
+import pytest
+
+from cfosr_allocator import Outcome
+from cfosr_records.reports.run import run_page
+from chromium import PATIENCE, open_browser, wait_for_text
+from report_cases import AWKWARD, ODD_NAME, troubled_run
+
+PICTURE = "document.querySelector('.view').toDataURL()"
+# Counted in frames, each of which moves the time on by a bounded step, however late it comes.
+PLAY_AND_PAUSE = """async () => {
+  const [button, slider] = [".play", ".player input"].map((part) => document.querySelector(part));
+  const timeAfter = async (frames) => {
+    for (let frame = 0; frame < frames; frame += 1) await new Promise(requestAnimationFrame);
+    return slider.valueAsNumber;
+  };
+  button.click();
+  const paused = await timeAfter(4);
+  button.click();
+  return [paused, await timeAfter(4)];
+}"""
+FRAMES = """times => {
+  %s
+  const scene = new Scene(JSON.parse(document.querySelector(".player script").textContent));
+  return times.map((time) => scene.frameAt(time)).map(({ belt, tools, objects, failures }) => ({
+    travel: belt.travel,
+    tools: Object.fromEntries(tools.map(({ arm, place }) => [arm.name, place])),
+    objects: objects.map(({ x, y }) => [x, y]),
+    failures: failures.map(({ x, y }) => [x, y]),
+  }));
+}""" % files("cfosr_records.reports").joinpath("assets/scene.js").read_text("utf-8")  # noqa: UP031
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with open_browser() as opened:
+        yield opened
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Open reports. Afterwards, none may have complained or asked for anything but itself."""
+    page, path = browser.new_page(offline=True), tmp_path / "report.html"
+    page.set_default_timeout(PATIENCE)
+    complaints, requests = [], set()
+    page.on("console", lambda message: complaints.append(message.text))
+    page.on("pageerror", complaints.append)
+    page.on("request", lambda request: requests.add(request.url))
+
+    def open_report(result, width=1280):
+        page.set_viewport_size({"width": width, "height": 720})
+        run_page(result).write(path)
+        page.goto(path.as_uri())
+        return page
+
+    yield open_report
+    page.close()
+    assert complaints == []
+    assert requests == {path.as_uri()}
+
+
+def test_the_top_view_plays_and_scrubs_by_keyboard_and_names_stay_text(show):
+    result = troubled_run()
+    page = show(result)
+    slider, status = page.get_by_role("slider"), page.locator(".status")
+    assert page.locator(".name").all_text_contents().count(ODD_NAME) == 2
+    assert page.locator("img").count() == 0
+
+    slider.press("Home")
+    wait_for_text(status, "0 picked and 0 missed")
+    start, first_picture = float(slider.input_value()), page.evaluate(PICTURE)
+    slider.press("PageUp")
+    assert float(slider.input_value()) == pytest.approx(start + 10)
+    assert page.evaluate(PICTURE) != first_picture
+    slider.press("PageDown")
+    assert page.evaluate(PICTURE) == first_picture
+
+    page.get_by_role("button", name="Next incident").press("Enter")
+    failure = min(pick.meet for pick in result.picks if pick.outcome is not Outcome.PICKED)
+    assert float(slider.input_value()) == pytest.approx(failure - 1.5, abs=0.01)
+
+    slider.fill("23")
+    wait_for_text(status, "23.0 s · belt stopped")
+    page.get_by_role("combobox").select_option("100")
+    slider.press("Space")
+    wait_for_text(status, f"{result.end:.1f} s")
+    wait_for_text(status, f"{result.metrics.picked} picked")
+    wait_for_text(page.locator(".play"), "Play")
+
+    page.get_by_role("combobox").select_option("1")
+    paused, later = page.evaluate(PLAY_AND_PAUSE)
+    assert start < paused == later < start + 1
+
+
+def test_tools_and_objects_are_where_the_picks_say(show):
+    result = troubled_run()
+    page, homes = show(result), {arm.name: arm.home for arm in result.line.arms}
+    times = [time for pick in result.picks for time in (pick.depart, pick.meet + 0.001, pick.free)]
+    frames = page.evaluate(FRAMES, times)
+    for time, frame in zip(times, frames, strict=True):
+        assert frame["travel"] == pytest.approx(result.belt.at(time).travel, abs=1e-5)
+    for index, pick in enumerate(result.picks):
+        leaving, meeting, back = frames[3 * index : 3 * index + 3]
+        place = pytest.approx([pick.x, pick.y], abs=0.005)
+        assert leaving["tools"][pick.arm] == pytest.approx(homes[pick.arm], abs=0.005)
+        assert back["tools"][pick.arm] == pytest.approx(homes[pick.arm], abs=0.005)
+        assert meeting["tools"][pick.arm] == place
+        if pick.outcome is Outcome.PICKED:
+            assert pytest.approx([pick.x, pick.y], abs=0.025) in meeting["objects"]
+        else:
+            assert place in meeting["failures"]
+
+
+def test_a_pick_is_shown_where_its_object_was_whatever_place_was_planned(show):
+    result = troubled_run()
+    pick = next(pick for pick in result.picks if pick.outcome is Outcome.PICKED)
+    # As an arm that follows the belt would make it: on the belt that stands from 21 s to 26 s.
+    late = pick._replace(depart=22.0, meet=23.0, free=24.5)
+    item = next(item for item in result.objects if item.id == pick.id)
+    page = show(replace(result, picks=[late]))
+    for frame in page.evaluate(FRAMES, [23.001, 23.1]):
+        assert frame["tools"][pick.arm] == pytest.approx([10.25 - item.travel, item.y], abs=0.002)
+
+
+def test_awkward_runs_are_drawn_and_fit_a_phone(show):
+    for case, make in AWKWARD.items():
+        page = show(make(), width=360)
+        wait_for_text(page.locator(".status"), "so far")
+        assert "NaN" not in page.locator(".status").inner_text(), case
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360, case

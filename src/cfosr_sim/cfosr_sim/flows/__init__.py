@@ -1,1 +1,0 @@
-"""Flows of foreign objects: generated, or read from tables and rosbags."""
