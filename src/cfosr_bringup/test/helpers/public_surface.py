@@ -12,6 +12,7 @@ import re
 from pathlib import Path
 
 from cfosr_bringup.cli.main import COMMANDS
+from cfosr_bringup.graphs.moveit import MOVEIT_OPTIONS
 from cfosr_bringup.graphs.platform import PLATFORM_OPTIONS
 from cfosr_bringup.graphs.simulation import REPLAY_OPTIONS, SIM_OPTIONS
 from cfosr_sim.studies.bound import upper_bound
@@ -20,7 +21,7 @@ SRC = Path(__file__).resolve().parents[3]
 
 
 def python():
-    for package in map(importlib.import_module, ("cfosr_allocator", "cfosr_sim")):
+    for package in map(importlib.import_module, ("cfosr_allocator", "cfosr_arms", "cfosr_sim")):
         for name in package.__all__:
             yield from _describe(f"python {package.__name__}.{name}", getattr(package, name))
     yield from _describe("python cfosr_sim.studies.bound.upper_bound", upper_bound)
@@ -36,7 +37,12 @@ def command():
 
 
 def launch():
-    files = {"platform": PLATFORM_OPTIONS, "replay": REPLAY_OPTIONS, "sim": SIM_OPTIONS}
+    files = {
+        "moveit": MOVEIT_OPTIONS,
+        "platform": PLATFORM_OPTIONS,
+        "replay": REPLAY_OPTIONS,
+        "sim": SIM_OPTIONS,
+    }
     for name, options in files.items():
         yield from (f"launch {name} {each.name}{_default(each.default)}" for each in options)
 
@@ -70,7 +76,9 @@ def _describe(name, thing):
     if isinstance(thing, enum.EnumMeta):
         yield from (f"{name}.{member.name} = {member.value!r}" for member in thing)
         return
-    if not (inspect.isclass(thing) and issubclass(thing, Exception)):
+    is_exception = inspect.isclass(thing) and issubclass(thing, Exception)
+    is_protocol = getattr(thing, "_is_protocol", False)
+    if callable(thing) and not is_exception and not is_protocol:
         yield from _arguments(name, thing)
     for owner in getattr(thing, "__mro__", ()):
         if owner.__module__.startswith("cfosr"):
