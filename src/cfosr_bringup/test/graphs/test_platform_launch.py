@@ -131,6 +131,7 @@ def test_mock_hardware_picks_and_outlives_its_allocator(tmp_path, line_file):
     assert len(load_flow(str(bag), read_line(line_file), 0).objects) >= 2
 
 
+@pytest.mark.real_time
 @pytest.mark.parametrize("file", ["platform.launch.py", "sim.launch.py"])
 def test_ctrl_c_while_the_nodes_start_prints_no_traceback(tmp_path, monkeypatch, line_file, file):
     monkeypatch.chdir(tmp_path)

@@ -117,6 +117,7 @@ def test_a_wire_that_no_arm_can_take_holds_the_belt_until_the_operator_acknowled
         assert register(run, ALERT_KIND) == 0
 
 
+@pytest.mark.real_time
 def test_the_belt_stops_and_the_link_recovers_when_a_process_is_killed(tmp_path):
     """This runs in real time with the default timeouts. benchmarks/plant.py times each stop."""
     line, flow = short_line(tmp_path, ArmType.SUNDRY), wires(tmp_path, 1)

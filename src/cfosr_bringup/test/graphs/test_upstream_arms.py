@@ -28,6 +28,8 @@ pytest.importorskip("controller_manager_msgs.srv")
 
 from arm_trial import listening
 
+pytestmark = pytest.mark.real_time
+
 CONTROL = ("controller_manager", "joint_trajectory_controller", "robot_state_publisher")
 MOVEIT = (*CONTROL, "moveit_ros_move_group", "moveit_planners_ompl")
 PICKS = 20
