@@ -11,11 +11,13 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/AssignmentArray.msg
   msg/BeltRequest.msg
   msg/BeltState.msg
+  msg/Body.msg
   msg/Detection.msg
   msg/DetectionArray.msg
   msg/EnvironmentState.msg
   msg/ForeignObject.msg
   msg/ForeignObjectArray.msg
+  msg/Grip.msg
   msg/Metrics.msg
   msg/PickReport.msg
   msg/RobotState.msg

@@ -1,9 +1,11 @@
 """Decides which arm picks which foreign object. The names here are the public API."""
 
 from cfosr_allocator.allocation.allocator import Allocator
-from cfosr_allocator.model.arm import Arm, ArmType
+from cfosr_allocator.model.arm import Arm, ArmType, Axes, AxisSettings, Jaws
 from cfosr_allocator.model.belt_control import BeltControl
 from cfosr_allocator.model.belt_state import BeltState
+from cfosr_allocator.model.bodies import Body
+from cfosr_allocator.model.chutes import Chute, Place
 from cfosr_allocator.model.environment_state import EnvironmentState
 from cfosr_allocator.model.line import Belt, Line
 from cfosr_allocator.model.line_file import read_line, write_line
@@ -12,6 +14,7 @@ from cfosr_allocator.model.messages import (
     ArmStatus,
     Assignment,
     BeltRequest,
+    Grip,
     Orders,
     Outcome,
     PickReport,
@@ -27,20 +30,27 @@ __all__ = [
     "ArmStatus",
     "ArmType",
     "Assignment",
+    "Axes",
+    "AxisSettings",
     "Belt",
     "BeltControl",
     "BeltRequest",
     "BeltState",
+    "Body",
     "Choice",
+    "Chute",
     "Decision",
     "EnvironmentState",
     "ForeignObject",
+    "Grip",
     "InputError",
+    "Jaws",
     "Kind",
     "Line",
     "Orders",
     "Outcome",
     "PickReport",
+    "Place",
     "Policy",
     "make_policy",
     "read_line",

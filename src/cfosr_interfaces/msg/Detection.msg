@@ -14,3 +14,4 @@ uint8 KIND_COAL=255  # As `kind`: what stays on the belt. It outvotes a false la
 float64 box_length   # [m] The box's side along yaw; 0 if there is no box
 float64 box_width    # [m] Its other side
 float64 score        # The detector's confidence, up to 1; 0 if not given
+float64 box_height   # [m] Its top above the belt; 0 if it was not measured

@@ -14,4 +14,6 @@ float64 y       # [m] Belt frame
 float64 yaw     # [rad] About z, from the belt's x axis
 float64 mass    # [kg] Needed for gangue, else 0
 float64 area    # [m^2] Needed for a bag, else 0
-float64 length  # [m] Needed for wire and wood, else 0
+float64 length  # [m] Its side along yaw. Needed for wire and wood, else 0 if it was not measured
+float64 width   # [m] Its other side; 0 if it was not measured
+float64 height  # [m] Its top above the belt; 0 if it was not measured

@@ -6,4 +6,5 @@
 std_msgs/Header header  # When this was known; the belt frame
 uint64 sequence         # Counts this source's messages from 1, so that a loss shows; 0 if not counted
 ForeignObject[] objects
-string[] retracted      # Ids of objects that proved false. Repeated until they would have left the line
+string[] retracted      # Ids of objects or coal that proved false. Repeated until they would have left the line
+Body[] coal             # Lumps of coal, new, revised and repeated like the objects

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from cfosr_allocator import ForeignObject, Kind, Line
+from cfosr_allocator import Body, ForeignObject, Kind, Line
 from cfosr_allocator.model.belt_motion import BeltMotion
 
 MAX_OBJECTS = 2_000_000
@@ -22,7 +22,9 @@ class FlowObject:
         yaw: [rad] The angle of its long side from +x.
         mass: [kg] Needed for gangue.
         area: [m^2] Needed for a woven bag.
-        length: [m] Needed for wire and wood.
+        length: [m] Its side along ``yaw``. Needed for wire and wood.
+        width: [m] Its other side; 0 if it was not measured.
+        height: [m] Its top above the belt; 0 if it was not measured.
 
     """
 
@@ -34,6 +36,34 @@ class FlowObject:
     mass: float = 0.0
     area: float = 0.0
     length: float = 0.0
+    width: float = 0.0
+    height: float = 0.0
+
+
+@dataclass(frozen=True, slots=True)
+class CoalLump:
+    """One lump of a flow's coal. It is in the arms' way, and no part of the score.
+
+    Attributes:
+        id: Its name, which nothing else in the flow has.
+        time: [s] When its centre crosses x = 0.
+        y: [m] Its centre's place across the belt.
+        yaw: [rad] The angle of its length from +x.
+        length: [m] Its side along ``yaw``; 0 if it was not measured.
+        width: [m] Its other side; likewise.
+        height: [m] Its top above the belt; likewise.
+        mass: [kg] 0 if it is not known.
+
+    """
+
+    id: str
+    time: float
+    y: float
+    yaw: float = 0.0
+    length: float = 0.0
+    width: float = 0.0
+    height: float = 0.0
+    mass: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -62,6 +92,7 @@ class Flow:
         belt: The motion of a recorded belt. With None, the belt runs at the line's speed.
         recording: For a flow from a rosbag, what else the rosbag says.
         doubts: What its file lost, or may have meant otherwise, for people.
+        coal: The lumps of coal among the objects, if they are known.
 
     """
 
@@ -69,6 +100,7 @@ class Flow:
     belt: BeltMotion | None = None
     recording: Recording | None = None
     doubts: tuple[str, ...] = ()
+    coal: tuple[CoalLump, ...] = ()
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -82,10 +114,19 @@ class Flow:
     def placed_on(self, line: Line) -> list[ForeignObject]:
         """Return the objects by belt travel, to the micrometre, in order of arrival."""
         belt = self.belt_on(line)
-        placed = [
-            ForeignObject(
-                o.id, o.kind, round(belt.at(o.time).travel, 6), o.y, o.yaw, o.mass, o.area, o.length
-            )
-            for o in self.objects
-        ]
+        placed = []
+        for item in self.objects:
+            travel = round(belt.at(item.time).travel, 6)
+            sizes = (item.mass, item.area, item.length, item.width, item.height)
+            placed.append(ForeignObject(item.id, item.kind, travel, item.y, item.yaw, *sizes))
         return sorted(placed, key=lambda item: (item.travel, item.id))
+
+    def coal_on(self, line: Line) -> list[Body]:
+        """Return the coal likewise."""
+        belt = self.belt_on(line)
+        placed = []
+        for lump in self.coal:
+            travel = round(belt.at(lump.time).travel, 6)
+            sizes = (lump.length, lump.width, lump.height, lump.mass)
+            placed.append(Body(lump.id, travel, lump.y, lump.yaw, *sizes))
+        return sorted(placed, key=lambda lump: (lump.travel, lump.id))

@@ -1,6 +1,6 @@
 """Simulates a sorting line. The names here are the public API."""
 
-from cfosr_records.flows import Flow, FlowObject
+from cfosr_records.flows import CoalLump, Flow, FlowObject
 from cfosr_records.reports.result_files import write_result
 from cfosr_records.results.metrics import Metrics
 from cfosr_records.results.result import Fate, Pick, Result
@@ -12,6 +12,7 @@ from cfosr_sim.simulation.disturb.disturbance_file import read_disturbances
 from cfosr_sim.simulation.run import evaluate
 
 __all__ = [
+    "CoalLump",
     "Disturbances",
     "Fate",
     "Flow",

@@ -9,8 +9,10 @@ from dataclasses import dataclass, field
 from cfosr_allocator.model.arm import Arm, ArmType, sundry_payload
 from cfosr_allocator.model.belt_control import BeltControl
 from cfosr_allocator.model.camera import Camera
+from cfosr_allocator.model.chutes import Chute
 from cfosr_allocator.model.encoder import Encoder
 from cfosr_allocator.model.objects import FEATURE, ForeignObject, Kind, TaskClass
+from cfosr_allocator.model.rails import Rail, share_out
 from cfosr_allocator.model.table import Table
 from cfosr_allocator.model.timing import TIMINGS
 from cfosr_allocator.support.errors import suggest
@@ -122,6 +124,8 @@ class Line(Settings):
         encoder: How the belt's sensor is read.
         table: What the columns of a flow file hold.
         belt_control: Lets the allocator slow the belt. With None, it never asks to.
+        chutes: Where objects may be released. With none, each arm releases at its home.
+        clearance: [m] How far the fingers and their load stay from every other body.
 
     """
 
@@ -141,6 +145,20 @@ class Line(Settings):
     encoder: Encoder = field(default_factory=Encoder)
     table: Table = field(default_factory=Table)
     belt_control: BeltControl | None = None
+    chutes: tuple[Chute, ...] = ()
+    clearance: float = number(0, 0.2, "m", default=0.015)
+
+    @functools.cached_property
+    def is_solid(self) -> bool:
+        """Whether some arm has jaws, so that sizes and neighbours matter."""
+        return any(arm.gripper for arm in self.arms)
+
+    @functools.cached_property
+    def rails(self) -> Mapping[str, Rail]:
+        """Each arm's stretch of rail by its name. It is endless on a line of points."""
+        if self.is_solid or self.chutes or any(arm.carriage for arm in self.arms):
+            return share_out(self.arms, self.belt.speed)
+        return {arm.name: Rail(-math.inf, math.inf) for arm in self.arms}
 
     @functools.cached_property
     def start(self) -> float:
@@ -159,7 +177,7 @@ class Line(Settings):
 
     @functools.cached_property
     def overlapping_arms(self) -> tuple[tuple[Arm, Arm], ...]:
-        """The pairs of arms whose zones overlap. Nothing here keeps them from colliding."""
+        """The pairs of arms whose zones overlap. Only their `carriage` keeps them apart."""
         return tuple(
             (one, other)
             for one, other in itertools.combinations(self.arms, 2)
@@ -200,9 +218,21 @@ class Line(Settings):
         for index, arm in enumerate(self.arms):
             if any(arm.name == other.name for other in self.arms[:index]):
                 raise SettingError(("arms", index, "name"), f"'{arm.name}' names two arms")
-            if arm.max_speed <= self.belt.speed:
-                cause = f"{arm.max_speed:g} m/s cannot catch a belt at {self.belt.speed:g} m/s"
-                raise SettingError(("arms", index, "max_speed"), cause)
+            self._check_arm(index, arm)
+        if self.chutes and not TIMINGS[self.timing].executable:
+            raise SettingError(("chutes",), f"'{self.timing}' timing releases only at home")
+        share_out(self.arms, self.belt.speed)
         if self.belt_control and self.belt_control.min_speed >= self.belt.speed:
             cause = f"must be below the belt's speed of {self.belt.speed:g} m/s"
             raise SettingError(("belt_control", "min_speed"), cause)
+
+    def _check_arm(self, index: int, arm: Arm) -> None:
+        if (speed := arm.along.speed) <= self.belt.speed:
+            cause = f"{speed:g} m/s cannot catch a belt at {self.belt.speed:g} m/s"
+            is_own = arm.axes and arm.axes.x and arm.axes.x.max_speed
+            key = ("axes", "x", "max_speed") if is_own else ("max_speed",)
+            raise SettingError(("arms", index, *key), cause)
+        for name in ("axes", "moving_mass", "gripper"):
+            if getattr(arm, name) and not TIMINGS[self.timing].executable:
+                cause = f"'{self.timing}' timing does not know this key; use 'trapezoid'"
+                raise SettingError(("arms", index, name), cause)

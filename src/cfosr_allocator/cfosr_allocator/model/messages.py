@@ -7,8 +7,31 @@ import enum
 from dataclasses import dataclass
 
 from cfosr_allocator.model.belt_state import BeltState
+from cfosr_allocator.model.chutes import Place
 from cfosr_allocator.model.objects import ForeignObject
 from cfosr_allocator.support.string_enum import StringEnum
+
+
+@dataclass(frozen=True, slots=True)
+class Grip:
+    """How to take an object from among its neighbours.
+
+    Heights are those of the fingertips above the belt.
+
+    Attributes:
+        yaw: [rad] The tool's angle from +x. The fingers close along its y.
+        gap: [m] Between the fingers as they descend.
+        height: [m] At which the fingers close.
+        hover: [m] The descent may come down to here before the tool is above the object.
+        clear: [m] From here on the way up, the tool may leave for the chute.
+
+    """
+
+    yaw: float
+    gap: float
+    height: float
+    hover: float
+    clear: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,13 +42,18 @@ class Assignment:
         id: Never used again, even by a restarted allocator.
         arm: The arm's name.
         object: What to pick.
-        depart: [s] When to leave home.
+        depart: [s] When to leave ``start``.
         meet: [s] When to be above the object, moving with it.
-        free: [s] When to be home again, with the object released.
+        free: [s] When to be at ``drop``, with the object released.
         x: [m] Where to meet.
         belt_speed: [m/s] The speed that these times assume.
         revision: Raised when the pick is re-timed, which happens only to an arm that follows the
             belt.
+        start: Where the arm leaves from. With None, that is its home.
+        drop: Where it releases the object. With None, at its home.
+        grip: For an arm with jaws. With None, the tool takes the object's yaw, and moves with the
+            belt for the whole of its lift.
+        load_height: [m] The top of the tallest body near the arm's ways; 0 if it is not known.
 
     """
 
@@ -38,6 +66,10 @@ class Assignment:
     x: float
     belt_speed: float
     revision: int = 0
+    start: Place | None = None
+    drop: Place | None = None
+    grip: Grip | None = None
+    load_height: float = 0.0
 
     def drift(self, belt: BeltState) -> float:
         """Return how far downstream of the planned meeting the object will be, on this belt."""
@@ -63,9 +95,9 @@ class PickReport:
         assignment_id: The assignment's id.
         object_id: Its object's id.
         outcome: How it ended.
-        depart: [s] When the arm left home.
+        depart: [s] When the arm left.
         meet: [s] When the tool was above the object.
-        free: [s] When the arm was home again.
+        free: [s] When the arm was free again.
         detail: The cause of a failure, for people.
 
     """
@@ -100,11 +132,12 @@ class ArmState:
         name: The arm's name.
         time: [s] When this was so.
         status: What the arm is doing.
-        free_at: [s] While it is busy, when its present motion ends at home.
+        free_at: [s] While it is busy, when its present motion ends.
         queue: The assignments that it has accepted and not ended, in order of departure.
         reports: How those of about the last second ended.
         removed: The ids of the latest objects that it took off the belt, up to 100.
         follows_belt: Whether it corrects a pick from the belt's travel, and takes revisions.
+        place: Where the first pick of the queue starts from, or the next one. With None, at home.
 
     """
 
@@ -116,6 +149,7 @@ class ArmState:
     reports: tuple[PickReport, ...] = ()
     removed: tuple[str, ...] = ()
     follows_belt: bool = False
+    place: Place | None = None
 
 
 @dataclass(frozen=True, slots=True)

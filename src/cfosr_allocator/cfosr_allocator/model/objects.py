@@ -62,7 +62,9 @@ class ForeignObject:
         yaw: [rad] The angle of its long side from +x.
         mass: [kg] Needed for gangue.
         area: [m^2] Needed for a woven bag.
-        length: [m] Needed for wire and wood.
+        length: [m] Its side along ``yaw``. Needed for wire and wood.
+        width: [m] Its other side; 0 if it was not measured.
+        height: [m] Its top above the belt; 0 if it was not measured.
 
     """
 
@@ -74,14 +76,18 @@ class ForeignObject:
     mass: float = 0.0
     area: float = 0.0
     length: float = 0.0
+    width: float = 0.0
+    height: float = 0.0
 
     def check(self, belt_width: float) -> None:
         """Raise InputError unless this could lie on a belt of that width."""
         if not self.id:
             raise InputError("an object has no id")
-        for name in ("travel", "y", "yaw", "mass", "area", "length"):
+        for name in ("travel", "y", "yaw", "mass", "area", "length", "width", "height"):
             if not math.isfinite(getattr(self, name)):
                 raise InputError(f"object {self.id}: {name} is {getattr(self, name)}")
+        if min(self.width, self.height) < 0:
+            raise InputError(f"object {self.id}: its width or its height is negative")
         if not 0 <= self.y <= belt_width:
             raise InputError(f"object {self.id}: y = {self.y:g} is off a {belt_width:g} m belt")
         if getattr(self, FEATURE[self.kind]) <= 0:

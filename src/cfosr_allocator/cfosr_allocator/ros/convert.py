@@ -2,7 +2,8 @@
 
 import array
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,12 +12,15 @@ from cfosr_interfaces import msg
 from std_msgs.msg import Header
 
 from cfosr_allocator.model.belt_state import FASTEST, BeltState, check_belt
+from cfosr_allocator.model.bodies import Body
+from cfosr_allocator.model.chutes import Place
 from cfosr_allocator.model.environment_state import EnvironmentState, Floats
 from cfosr_allocator.model.messages import (
     ArmState,
     ArmStatus,
     Assignment,
     BeltRequest,
+    Grip,
     Orders,
     Outcome,
     PickReport,
@@ -64,15 +68,51 @@ def object_to_msg(item: ForeignObject) -> msg.ForeignObject:
         mass=float(item.mass),
         area=float(item.area),
         length=float(item.length),
+        width=float(item.width),
+        height=float(item.height),
     )
 
 
 def object_from_msg(item: msg.ForeignObject) -> ForeignObject:
     """Convert an object."""
-    kind = kind_coded(item.kind)
-    return ForeignObject(
-        item.id, kind, item.travel, item.y, item.yaw, item.mass, item.area, item.length
+    sizes = (item.mass, item.area, item.length, item.width, item.height)
+    return ForeignObject(item.id, kind_coded(item.kind), item.travel, item.y, item.yaw, *sizes)
+
+
+def coal_to_msg(lump: Body) -> msg.Body:
+    """Convert a lump of coal."""
+    return msg.Body(
+        id=lump.id,
+        travel=float(lump.travel),
+        y=float(lump.y),
+        yaw=float(lump.yaw),
+        length=float(lump.length),
+        width=float(lump.width),
+        height=float(lump.height),
+        mass=float(lump.mass),
     )
+
+
+def coal_from_msg(lump: msg.Body) -> Body:
+    """Convert a lump of coal."""
+    sizes = (lump.length, lump.width, lump.height, lump.mass)
+    return Body(lump.id, lump.travel, lump.y, lump.yaw, *sizes)
+
+
+def _place_to_msg(place: Place | None) -> list[float]:
+    return [float(value) for value in place or ()]
+
+
+def _place_from_msg(values: Sequence[float]) -> Place | None:
+    if not len(values):
+        return None
+    if len(values) != 2 or not math.isfinite(sum(values)):
+        raise InputError(f"a place must be empty, or a finite x and y, not {list(values)}")
+    return Place(*values)
+
+
+def _grip_from_msg(grip: msg.Grip) -> Grip | None:
+    return Grip(grip.yaw, grip.gap, grip.height, grip.hover, grip.clear) if grip.gap else None
 
 
 def belt_to_msg(belt: BeltState) -> msg.BeltState:
@@ -112,6 +152,10 @@ def assignment_to_msg(job: Assignment) -> msg.Assignment:
         x=float(job.x),
         belt_speed=float(job.belt_speed),
         revision=job.revision,
+        start=_place_to_msg(job.start),
+        drop=_place_to_msg(job.drop),
+        grip=msg.Grip(**asdict(job.grip)) if job.grip else msg.Grip(),
+        load_height=float(job.load_height),
         **_times_to_msg(job),
     )
 
@@ -122,7 +166,17 @@ def assignment_from_msg(job: msg.Assignment) -> Assignment:
     if not math.isfinite(job.x + job.belt_speed + item.travel + item.y + item.yaw):
         raise InputError(f"assignment {job.id} has a value that is not finite")
     return Assignment(
-        job.id, job.arm, item, *_times_from_msg(job), job.x, job.belt_speed, job.revision
+        job.id,
+        job.arm,
+        item,
+        *_times_from_msg(job),
+        job.x,
+        job.belt_speed,
+        job.revision,
+        _place_from_msg(job.start),
+        _place_from_msg(job.drop),
+        _grip_from_msg(job.grip),
+        job.load_height,
     )
 
 
@@ -164,6 +218,7 @@ def arm_to_msg(state: ArmState) -> msg.RobotState:
         reports=[report_to_msg(report) for report in state.reports],
         removed=list(state.removed),
         follows_belt=state.follows_belt,
+        place=_place_to_msg(state.place),
     )
 
 
@@ -183,6 +238,7 @@ def arm_from_msg(robot: msg.RobotState, time: float) -> ArmState:
         tuple(report_from_msg(report) for report in robot.reports),
         tuple(robot.removed),
         robot.follows_belt,
+        _place_from_msg(robot.place),
     )
 
 

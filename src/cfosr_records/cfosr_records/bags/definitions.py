@@ -5,6 +5,13 @@ from pathlib import Path
 
 EARLIER_RELEASES = (
     {
+        "Assignment": 9,
+        "Detection": 11,
+        "ForeignObject": 8,
+        "ForeignObjectArray": 4,
+        "RobotState": 7,
+    },
+    {
         "Assignment": 8,
         "AssignmentArray": 4,
         "BeltState": 3,
@@ -22,7 +29,8 @@ EARLIER_RELEASES = (
 )
 """How many fields each message had in each release, newest first.
 
-A message only gains fields, and only at its end, so this number gives its whole definition.
+A message only gains fields, and only at its end, so this number gives its whole definition. A
+message that is not listed for a release had today's fields.
 """
 
 
