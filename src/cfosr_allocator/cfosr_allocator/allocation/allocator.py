@@ -13,6 +13,7 @@ from cfosr_allocator.allocation.scheduling import schedule, well_formed
 from cfosr_allocator.allocation.sundry_alerts import SundryAlerts
 from cfosr_allocator.allocation.task_queue import TaskQueue
 from cfosr_allocator.model.belt_state import STANDSTILL, BeltState, travel_jumped
+from cfosr_allocator.model.bodies import Body
 from cfosr_allocator.model.environment_state import EnvironmentState, Fleet
 from cfosr_allocator.model.line import Line
 from cfosr_allocator.model.messages import ArmState, Assignment, Orders
@@ -99,8 +100,12 @@ class Allocator:
         elif known is None and self._assignments.was_removed(item.id):
             self._tasks.remove([item.id])
 
+    def see_coal(self, lump: Body) -> None:
+        """Take a new, revised or repeated lump of coal."""
+        lump.check(self.line.belt.width)
+
     def retract(self, object_id: str) -> None:
-        """Drop an object that proved false, and withdraw its assignment.
+        """Drop an object or a lump that proved false, and withdraw its assignment.
 
         A repeat of the object, or a message that was overtaken on the way, does not revive it.
         """
