@@ -4,7 +4,7 @@ import bisect
 import math
 from collections.abc import Sequence
 
-from cfosr_allocator import ForeignObject, InputError, Line
+from cfosr_allocator import Body, ForeignObject, InputError, Line
 from cfosr_allocator.allocation.allocator import MAX_OBJECTS
 
 MAX_ON_LINE = MAX_OBJECTS // 2
@@ -12,15 +12,22 @@ MAX_ON_LINE = MAX_OBJECTS // 2
 
 
 class GroundTruth:
-    """A flow's objects in order of arrival, and which of them have been taken off.
+    """A flow's objects and its coal in order of arrival, and which objects have been taken off.
 
-    ``span`` is the belt's travel when the first comes into view, and when the last leaves the line.
+    ``span`` is the belt's travel when the first object comes into view, and when the last leaves
+    the line.
     """
 
-    def __init__(self, line: Line, objects: Sequence[ForeignObject]) -> None:
+    def __init__(
+        self, line: Line, objects: Sequence[ForeignObject], coal: Sequence[Body] = ()
+    ) -> None:
         for item in objects:
             item.check(line.belt.width)
+        for lump in coal:
+            lump.check(line.belt.width)
         self.objects = objects
+        self.coal = coal
+        self._coal_travels = [lump.travel for lump in coal]
         self.removed: set[str] = set()
         self.removed_by_hand: set[str] = set()
         self._by_id = {item.id: item for item in objects}
@@ -39,6 +46,11 @@ class GroundTruth:
     def between(self, low: float, high: float) -> Sequence[ForeignObject]:
         """Return the objects, removed or not, whose travel is above ``low`` and up to ``high``."""
         return self.objects[bisect.bisect(self._travels, low) : bisect.bisect(self._travels, high)]
+
+    def coal_between(self, low: float, high: float) -> Sequence[Body]:
+        """Return the coal whose travel is above ``low`` and up to ``high``."""
+        travels = self._coal_travels
+        return self.coal[bisect.bisect(travels, low) : bisect.bisect(travels, high)]
 
     def identify(self, sighting: ForeignObject) -> ForeignObject | None:
         """Return the object that a camera's report stands for, or None for a ghost.

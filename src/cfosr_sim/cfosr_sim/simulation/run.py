@@ -62,6 +62,8 @@ def steps(
             allocator.hear(state)
         for item in readings.objects:
             allocator.see(item)
+        for lump in readings.coal:
+            allocator.see_coal(lump)
         for object_id in readings.retracted:
             allocator.retract(object_id)
         if readings.acknowledged:

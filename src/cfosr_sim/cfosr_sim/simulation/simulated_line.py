@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from cfosr_allocator import Arm, ArmState, BeltState, ForeignObject, InputError, Line, Orders
+from cfosr_allocator import Arm, ArmState, BeltState, Body, ForeignObject, InputError, Line, Orders
 from cfosr_allocator.support.timestamps import MICROSECOND, rounded
 from cfosr_records.flows import Flow
 from cfosr_records.results.metrics import Metrics
@@ -26,8 +26,8 @@ from cfosr_sim.simulation.outcomes import Outcomes
 class Readings(NamedTuple):
     """All that the plant tells the allocator at one step.
 
-    ``retracted`` names the objects that have proved false. ``acknowledged`` says that the operator
-    has just answered a belt that was held.
+    ``retracted`` names the objects and coal that have proved false. ``acknowledged`` says that the
+    operator has just answered a belt that was held.
     """
 
     belt: BeltState
@@ -35,6 +35,7 @@ class Readings(NamedTuple):
     arms: Sequence[ArmState]
     retracted: Sequence[str] = ()
     acknowledged: bool = False
+    coal: Sequence[Body] = ()
 
 
 class SimulatedLine:
@@ -50,7 +51,7 @@ class SimulatedLine:
         if disturbances.drives:
             raise InputError(f"{disturbances.name}: drives: only `evaluate --drivers` has drives")
         self.line = line
-        truth = self.truth = GroundTruth(line, flow.placed_on(line))
+        truth = self.truth = GroundTruth(line, flow.placed_on(line), flow.coal_on(line))
         belt = disturbed_belt(
             flow.belt_on(line), line.belt.speed, disturbances.belt, seed, truth.span
         )
@@ -122,9 +123,9 @@ class SimulatedLine:
         acknowledged = bool(self.line.belt_control) and self._operator.acknowledges(
             self.belt.at(now)
         )
-        return Readings(
-            self._gauge(now), objects, states, self.camera.take_retracted(), acknowledged
-        )
+        retracted = self.camera.take_retracted()
+        coal = self.camera.take_coal()
+        return Readings(self._gauge(now), objects, states, retracted, acknowledged, coal)
 
     def obey(self, orders: Orders) -> None:
         """Pass orders on. One for an unknown arm raises InputError, after the rest."""
@@ -157,6 +158,7 @@ class SimulatedLine:
             disturbances=self._disturbances,
             recording=self._recording,
             warnings=self._warnings,
+            coal=self.truth.coal,
         )
 
     def _make_gauge(self, faults: BeltFaults | None) -> Gauge:

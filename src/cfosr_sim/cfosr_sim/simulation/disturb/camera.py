@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from cfosr_allocator import ForeignObject, Line
+from cfosr_allocator import Body, ForeignObject, Line
 from cfosr_allocator.model.belt_motion import BeltMotion
 from cfosr_allocator.sensing.camera.frames import Frame
 from cfosr_allocator.sensing.camera.tracker import Tracker
@@ -61,6 +61,10 @@ class TrackedCamera:
                 news.pop(key, None)
                 self._retracted.append(key)
         return list(news.values())
+
+    def take_coal(self) -> Sequence[Body]:
+        """The tracker reports no coal."""
+        return ()
 
     def take_retracted(self) -> list[str]:
         """Return the ids that have proved false since the last call."""
