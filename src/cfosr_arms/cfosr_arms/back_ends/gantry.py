@@ -8,6 +8,7 @@ from typing import TypeVar
 from cfosr_allocator import Arm, Assignment, BeltState
 from cfosr_allocator.support.timestamps import rounded
 from cfosr_arms.back_ends.answer import Answer
+from cfosr_arms.back_ends.delivery import Delivery
 from cfosr_arms.back_ends.interfaces import HOMING_PACE, Controller, is_at
 from cfosr_arms.back_ends.stream import TrajectoryStream
 from cfosr_arms.motion.axis import UnreachableError
@@ -27,9 +28,11 @@ class Gantry:
         home: The joints' positions at home, with the tool up.
         lag: [s] How far the drives run behind their commands.
         follows_belt: Whether picks are corrected under way.
+        delivery: Holds back what would reach the controller too late. By default, nothing is late.
     """
 
     planning_time = 0.0
+    slip = 0.0
 
     def __init__(
         self,
@@ -39,21 +42,27 @@ class Gantry:
         lag: float,
         *,
         follows_belt: bool = True,
+        delivery: Delivery | None = None,
     ) -> None:
         self.follows_belt = follows_belt
         self._arm = arm
         self._controller = controller
         self._home = home
-        self._stream = TrajectoryStream(controller, lag)
+        self._delivery = delivery or Delivery()
+        self._stream = TrajectoryStream(controller, lag, self._delivery)
         self.notice, self.reaction = self._stream.notice, self._stream.reaction
 
     def absence(self) -> str:
         """See BackEnd."""
         return self._controller.absence()
 
-    def poll(self, now: float) -> Answer:  # noqa: ARG002
+    def poll(self, now: float) -> Answer:
         """See BackEnd."""
-        return self._stream.poll()
+        answer = self._stream.poll(now)
+        self.notice = self._stream.notice
+        self.reaction = self._stream.reaction
+        self.slip = self._delivery.slip
+        return answer
 
     def plan_pick(self, job: Assignment) -> Future[PickPlan]:
         """See BackEnd."""
@@ -65,7 +74,7 @@ class Gantry:
 
     def revise(self, plan: PickPlan, now: float) -> None:
         """See BackEnd."""
-        self.start(plan.trajectory, now)
+        self._stream.revise(plan, now)
 
     def plan_lift(self, state: JointState) -> Future[Trajectory]:
         """See BackEnd."""
@@ -85,15 +94,15 @@ class Gantry:
 
     def start(self, trajectory: Trajectory, now: float, plan: PickPlan | None = None) -> bool:  # noqa: ARG002
         """See BackEnd."""
-        self._stream.send(trajectory, now)
-        return True
+        return self._stream.start(trajectory, now)
 
-    def abandon(self, plan: PickPlan, now: float, belt_speed: float) -> Trajectory:
+    def abandon(self, plan: PickPlan, now: float, belt_speed: float) -> Trajectory | None:
         """See BackEnd."""
-        turn_back = rounded(max(now + self.reaction, plan.depart))
-        way = self._retreat(plan.trajectory.at(turn_back), belt_speed)
-        self.start(way, now)
-        return way
+
+        def way_from(time: float) -> Trajectory:
+            return self._retreat(plan.trajectory.at(rounded(max(time, plan.depart))), belt_speed)
+
+        return self._stream.divert(way_from, now)
 
     def stop(self, now: float, astray: JointState | None, belt_speed: float) -> None:
         """See BackEnd. The tool is lifted too, or the belt's load would run into it."""

@@ -9,7 +9,7 @@ from cfosr_arms.motion.pick_plan import PickPlan
 from cfosr_arms.motion.trajectory import Array, JointState, Trajectory
 
 REACTION = 0.05
-"""The seconds allowed for a new trajectory to reach the controller."""
+"""The least seconds allowed for a new trajectory to be planned and to reach the controller."""
 
 HOMING_PACE = 0.25
 """The share of its limits at which an arm goes home after a fault."""
@@ -59,12 +59,15 @@ class BackEnd(Protocol):
         planning_time: [s] How long ``plan_pick`` may take.
         notice: [s] How long before its start ``start`` must have a trajectory.
         reaction: [s] How soon from now a motion that is under way can change.
+        slip: [s] How much later than was thought the last ``poll`` found the started motion to be.
+            Like ``notice`` and ``reaction``, it changes in ``poll``.
     """
 
     follows_belt: bool
     planning_time: float
     notice: float
     reaction: float
+    slip: float
 
     def absence(self) -> str:
         """Return what is not connected, or ""."""
@@ -86,7 +89,10 @@ class BackEnd(Protocol):
         """
 
     def revise(self, plan: PickPlan, now: float) -> None:
-        """Have the started pick go on as this corrected plan."""
+        """Have the started pick go on as this corrected plan.
+
+        If it is too late for that, raise UnreachableError: the pick goes on as it was.
+        """
 
     def plan_lift(self, state: JointState) -> Future[Trajectory]:
         """Plan the tool's way straight up from a standstill, of no duration if it is up."""
@@ -98,7 +104,7 @@ class BackEnd(Protocol):
         """Plan a slow way home from a standstill. The caller sets its start time."""
 
     def start(self, trajectory: Trajectory, now: float, plan: PickPlan | None = None) -> bool:
-        """Have a trajectory follow the present one. Return False if it cannot be taken yet.
+        """Have a trajectory follow the present one. Return False if it is early or too late.
 
         ``plan`` is the pick that the trajectory performs, if any.
         """

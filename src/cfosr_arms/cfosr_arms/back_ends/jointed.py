@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cfosr_allocator import Arm, Assignment, BeltState
-from cfosr_allocator.support.timestamps import rounded
 from cfosr_arms.back_ends.answer import Answer
-from cfosr_arms.back_ends.interfaces import REACTION, Controller
+from cfosr_arms.back_ends.delivery import Delivery
+from cfosr_arms.back_ends.interfaces import Controller
 from cfosr_arms.back_ends.jointed_plans import JointedPlans, Planner
 from cfosr_arms.back_ends.relay import Relay, StoppableController
 from cfosr_arms.back_ends.stream import TrajectoryStream
@@ -28,11 +28,13 @@ class Routes(NamedTuple):
         direct: Its controller, which takes a new trajectory while it moves. None forbids it.
         relayed: The planner's own execution, for as long as ``direct`` has not been found.
         lag: [s] How far the drives run behind their commands.
+        delivery: Holds back what would reach the controller too late. By default, nothing is late.
     """
 
     direct: Controller | None
     relayed: StoppableController
     lag: float
+    delivery: Delivery | None = None
 
 
 class JointedArm:
@@ -55,15 +57,17 @@ class JointedArm:
         on_route: Callable[[bool], None] = lambda _: None,
     ) -> None:
         self.follows_belt = False
-        # A move_group passes a trajectory on only after it has heard another joint state.
-        self.notice = self.reaction = routes.lag + REACTION
+        self.slip = 0.0
         self._arm = arm
         self._planner = planner
         self._routes = routes
         self._worker = worker
         self._max_joint_speed = max_joint_speed
         self._on_route = on_route
-        self._relay = Relay(routes.relayed, routes.lag)
+        self._delivery = routes.delivery or Delivery()
+        self._relay = Relay(routes.relayed, routes.lag, self._delivery)
+        self.notice = self._relay.notice
+        self.reaction = self._relay.reaction
         self._stream: TrajectoryStream | None = None
         self._plans: JointedPlans | None = None
         self._has_been_home = False
@@ -76,7 +80,14 @@ class JointedArm:
 
     def poll(self, now: float) -> Answer:
         """See BackEnd."""
-        return self._stream.poll() if self._stream else self._relay.poll(now)
+        route = self._stream or self._relay
+        answer = route.poll(now)
+        self.notice = route.notice
+        self.reaction = route.reaction
+        self.slip = self._delivery.slip
+        if self._plan and self.slip:
+            self._plan = self._plan.delayed(self.slip)
+        return answer
 
     def plan_pick(self, job: Assignment) -> Future[PickPlan]:
         """See BackEnd."""
@@ -90,7 +101,9 @@ class JointedArm:
 
     def revise(self, plan: PickPlan, now: float) -> None:
         """See BackEnd."""
-        self.start(plan.trajectory, now, plan)
+        if self._stream:
+            self._stream.revise(plan, now)
+            self._plan = plan
 
     def plan_lift(self, state: JointState) -> Future[Trajectory]:
         """See BackEnd."""
@@ -107,9 +120,7 @@ class JointedArm:
 
     def start(self, trajectory: Trajectory, now: float, plan: PickPlan | None = None) -> bool:
         """See BackEnd."""
-        if self._stream:
-            self._stream.send(trajectory, now)
-        elif not self._relay.start(trajectory, now):
+        if not (self._stream or self._relay).start(trajectory, now):
             return False
         self._plan = plan
         return True
@@ -119,24 +130,30 @@ class JointedArm:
         if self._stream is None:
             return plan.trajectory if _rides(plan, now, belt_speed) else None
         try:
-            way = self._known().way_home(plan, rounded(now + self.reaction), belt_speed)
+            way = self._stream.divert(lambda at: self._known().way_home(plan, at, belt_speed), now)
         except UnreachableError:
             return None
-        self.start(way, now)
+        if way:
+            self._plan = None
         return way
 
     def stop(self, now: float, astray: JointState | None, belt_speed: float) -> None:
         """See BackEnd."""
-        plan = None if astray else self._plan
+        if astray:
+            self._plan = None
         if self._stream:
-            self._stream.stop(lambda at: self._known().halting(plan, at, belt_speed), now, astray)
+            self._stream.stop(
+                lambda state: self._known().halting(self._plan, state, belt_speed), now, astray
+            )
         else:
+            plan = self._plan
             self._relay.stop(now, plan.up if plan and _rides(plan, now, belt_speed) else now)
 
     def _choose_route(self) -> None:
         direct = self._routes.direct
         if direct and not (self._stream or self._relay.is_busy or direct.absence()):
-            self._stream, self.follows_belt = TrajectoryStream(direct, self._routes.lag), True
+            self._stream = TrajectoryStream(direct, self._routes.lag, self._delivery)
+            self.follows_belt = True
             self.notice, self.reaction = self._stream.notice, self._stream.reaction
 
     def _known(self) -> JointedPlans:

@@ -3,9 +3,9 @@
 import math
 from typing import Protocol
 
-from cfosr_allocator.support.timestamps import rounded
 from cfosr_arms.back_ends.answer import PENDING, SUCCEEDED, Answer
-from cfosr_arms.back_ends.interfaces import Controller
+from cfosr_arms.back_ends.delivery import Delivery
+from cfosr_arms.back_ends.interfaces import REACTION, Controller
 from cfosr_arms.motion.trajectory import Trajectory
 
 _ANSWER_SECONDS = 2.0  # How long after its end a trajectory may stay unanswered
@@ -21,11 +21,22 @@ class StoppableController(Controller, Protocol):
 class Relay:
     """Runs one trajectory at a time, ``lag`` seconds early. It can be stopped but not changed."""
 
-    def __init__(self, controller: StoppableController, lag: float) -> None:
+    def __init__(self, controller: StoppableController, lag: float, delivery: Delivery) -> None:
         self._controller = controller
         self._lag = lag
+        self._delivery = delivery
         self._running: Trajectory | None = None
         self._stop_at = math.inf
+
+    @property
+    def notice(self) -> float:
+        """See BackEnd. A move_group passes a trajectory on only after another joint state."""
+        return self._lag + max(self._delivery.notice, REACTION)
+
+    @property
+    def reaction(self) -> float:
+        """See BackEnd."""
+        return self._lag + self._delivery.reaction
 
     @property
     def is_busy(self) -> bool:
@@ -38,6 +49,7 @@ class Relay:
 
     def poll(self, now: float) -> Answer:
         """See BackEnd."""
+        self._delivery.poll(now)
         if self._running is None:
             return PENDING
         answer = self._controller.answer()
@@ -52,12 +64,11 @@ class Relay:
         return answer if self._stop_at == math.inf else SUCCEEDED
 
     def start(self, trajectory: Trajectory, now: float) -> bool:
-        """Send a trajectory, or return False if the one before is still running."""
-        if self._running:
+        """Send a trajectory, or return False if the one before is still running, or it is late."""
+        command = trajectory.starting(trajectory.start - self._lag)
+        if self._running or not self._delivery.start(self._controller, command, now):
             return False
         self._running, self._stop_at = trajectory, math.inf
-        # The wait for its start is part of the points, for a controller that ignores the stamp.
-        self._controller.send(trajectory.since(rounded(now + self._lag)).starting(now))
         return True
 
     def stop(self, now: float, time: float) -> None:

@@ -33,8 +33,11 @@ class BeltTracking:
         self._back_end = back_end
         self._protocol = protocol
 
-    def correct(self, pick: ActivePick, belt: BeltState, now: float) -> bool:
-        """Fit a pick's plan to the belt if that is due and possible. Say whether it changed."""
+    def correct(self, pick: ActivePick, belt: BeltState, now: float, *, send: bool) -> bool:
+        """Fit a pick's plan to the belt if that is due and possible. Say whether it changed.
+
+        With ``send`` the pick has started, and its plan changes only if the controller gets it.
+        """
         plan, job = pick.plan, self._protocol.get(pick.job.id)
         time = rounded(max(now + self._back_end.reaction, plan.tool.start))
         if job is None or not self._back_end.follows_belt or time >= plan.clear:
@@ -47,7 +50,10 @@ class BeltTracking:
         elif time >= job.meet:  # It has not, although a planner's way out ends later than ordered
             self._protocol.update(replace(job, meet=plan.meet))
         try:
-            pick.plan, job = self._fitted(plan, job.id, belt, time)
+            fitted, job = self._fitted(plan, job.id, belt, time)
+            if send:
+                self._back_end.revise(fitted, now)
+            pick.plan = fitted
             pick.obstacle = ""
         except UnreachableError as error:
             pick.obstacle = str(error)

@@ -126,6 +126,7 @@ class Driver:
         state = self._joints.fresh(max(now, self._now))
         jumped, self._now = now < self._now, now
         failure = self._back_end.poll(now).cause
+        self._queue.slip(self._back_end.slip, now)
         absence = self._back_end.absence() or self._gripper.gripper.absence()
         if jumped:
             self._halt(now, "the clock jumped back", state and state._replace(time=now))

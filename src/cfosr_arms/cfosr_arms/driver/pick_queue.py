@@ -90,6 +90,14 @@ class PickQueue:
             self._protocol.end(PickReport.as_planned(job, Outcome.FAULT, cause), now)
         self.picks, self._protocol.away_until, self.must_stop = [], -math.inf, ""
 
+    def slip(self, seconds: float, now: float) -> None:
+        """Move the last started pick to the times at which the controller really runs it."""
+        if self.picks and seconds:
+            pick = self.picks[-1]
+            earlier = min(pick.plan.depart, pick.plan.depart + seconds)
+            pick.plan = pick.plan.delayed(seconds)
+            self._joints.expect(pick.plan.trajectory.since(earlier), now)
+
     def work(self, now: float, belt: BeltState | None, state: JointState) -> None:
         """Do all that is due."""
         for pick in self.picks.copy():
@@ -108,7 +116,7 @@ class PickQueue:
 
     def _start(self, job: Assignment, plan: PickPlan, now: float, belt: BeltState) -> None:
         pick = ActivePick(job, plan)
-        self._tracking.correct(pick, belt, now)
+        self._tracking.correct(pick, belt, now, send=False)
         if trouble := self._tracking.trouble(pick, belt, now):
             # Wait for a withdrawal while there is time: it does not count against this arm.
             if now + self._back_end.notice + REACTION > plan.depart:
@@ -122,8 +130,7 @@ class PickQueue:
     def _supervise(
         self, pick: ActivePick, now: float, belt: BeltState | None, state: JointState
     ) -> None:
-        if belt and self._tracking.correct(pick, belt, now):
-            self._back_end.revise(pick.plan, now)
+        if belt and self._tracking.correct(pick, belt, now, send=True):
             self._joints.expect(pick.plan.trajectory, now)
         plan = pick.plan
         # From the last moment at which the tool can still be kept up.

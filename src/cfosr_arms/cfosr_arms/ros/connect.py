@@ -7,12 +7,14 @@ import numpy as np
 from rclpy.node import Node
 
 from cfosr_allocator import Arm, InputError, Line
+from cfosr_allocator.ros.clocks import now_of
 from cfosr_allocator.support.plugins import load_plugin
+from cfosr_arms.back_ends.delivery import Delivery
 from cfosr_arms.back_ends.gantry import Gantry
 from cfosr_arms.back_ends.interfaces import BackEnd, Controller, Gripper
 from cfosr_arms.back_ends.jointed import JointedArm, Routes
 from cfosr_arms.ros.calls import optional_type
-from cfosr_arms.ros.controllers import ActionController, TopicController
+from cfosr_arms.ros.controllers import ActionController, ControllerStates, TopicController
 from cfosr_arms.ros.grippers import ActionGripper, Fingers, ServiceGripper
 from cfosr_arms.ros.parameters import DriverParameters
 
@@ -29,10 +31,13 @@ def connect_back_end(
     node: Node, settings: DriverParameters, line: Line, arm: Arm, worker: Executor
 ) -> BackEnd:
     """Return the arm's back end."""
+    delivery = _connect_delivery(node, settings)
     if settings.back_end != "moveit":
         controller = _connect_controller(node, settings)
         home, lag = np.array(settings.home_joints), settings.tracking_lag
-        return Gantry(arm, controller, home, lag, follows_belt=settings.follow_belt)
+        return Gantry(
+            arm, controller, home, lag, follows_belt=settings.follow_belt, delivery=delivery
+        )
     planner = connect_planner(node, settings, line, arm)
     from cfosr_arms.ros.moveit import Execution
 
@@ -47,7 +52,7 @@ def connect_back_end(
                 "belt: set the parameter controller, or else follow_belt: false"
             )
 
-    routes = Routes(direct, relayed, settings.tracking_lag)
+    routes = Routes(direct, relayed, settings.tracking_lag, delivery)
     return JointedArm(
         arm, planner, routes, worker, max_joint_speed=settings.max_joint_speed, on_route=on_route
     )
@@ -88,6 +93,13 @@ def connect_gripper(node: Node, settings: DriverParameters) -> Gripper:
     )
     name = under(settings.hardware, settings.gripper_server or "gripper_controller/gripper_cmd")
     return ActionGripper(node, name, fingers, parallel=settings.gripper != "gripper_command")
+
+
+def _connect_delivery(node: Node, settings: DriverParameters) -> Delivery:
+    if ":" in settings.back_end:  # A class of the user's is promised a stamp on each trajectory
+        return Delivery(lambda: now_of(node))
+    states = ControllerStates(node, under(settings.hardware, settings.controller))
+    return Delivery(lambda: now_of(node), states.take)
 
 
 def _connect_controller(node: Node, settings: DriverParameters) -> Controller:
