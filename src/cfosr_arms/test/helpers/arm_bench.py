@@ -95,7 +95,7 @@ class Hand:
 
 
 class Bench:
-    def __init__(self, *, auto_home=False, tracking_lag=0.0, follows_belt=True):
+    def __init__(self, *, auto_home=False, tracking_lag=0.0, follows_belt=True, host=None):
         self.now, self.joints_silent, self.belt_silent = 1.0, False, False
         self.noise, self.latency, self._random = 0.0, 0.0, np.random.default_rng(0)
         self.gantry, self.belt = Drives(), BeltDrive()
@@ -103,12 +103,18 @@ class Bench:
         self.reports, self.states, self.travels = [], [], {}
         self.limits = Supervision(0.02, 0.15, 0.3, auto_home)
         self.tracking_lag, self.follows_belt = tracking_lag, follows_belt
+        self.host = host
         self.restart()
         self.run_to(2.0)
 
     def restart(self):
         back_end = Gantry(
-            GANTRY, self.wire, np.zeros(4), self.tracking_lag, follows_belt=self.follows_belt
+            GANTRY,
+            self.wire,
+            np.zeros(4),
+            self.tracking_lag,
+            follows_belt=self.follows_belt,
+            delivery=self.host and self.host.connect(self, self.wire),
         )
         self.driver = Driver(
             line_of(), GANTRY, back_end, self.hand, self.limits, lambda _, r: self.reports.append(r)
@@ -117,6 +123,8 @@ class Bench:
     def run_to(self, end):
         while self.now < end - 1e-9:
             self.now = round(self.now + TICK, 6)
+            if self.host:
+                self.host.cycle(self.now)
             self.gantry.follow(self.belt.at(self.now))
             self.travels[self.now] = self.belt.at(self.now).travel
             if not self.belt_silent:

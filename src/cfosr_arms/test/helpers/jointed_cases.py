@@ -172,7 +172,7 @@ class Peer:
 class JointedBench:
     """The real driver on drives that are ``lag`` late. ``speed`` gives the belt's at a time."""
 
-    def __init__(self, model, speed=None, lag=0.03):
+    def __init__(self, model, speed=None, lag=0.03, host=None):
         self.model, self.now, self.lag, self.jammed = model, 1.0, lag, False
         self.speed = speed or (lambda _: model.line.belt.speed)
         self.belt = BeltState(self.now, 0.0, self.speed(self.now))
@@ -181,10 +181,13 @@ class JointedBench:
         self.home = self.command.positions[0]
         self.controller, self.gripper = Peer(self, PENDING), Peer(self, SUCCEEDED)
         self.reports, self.commands, self.states, self.travels = [], [], [], []
+        self.host = host
         self.restart()
 
     def restart(self):
-        model, routes = self.model, Routes(self.controller, Peer(self, PENDING), self.lag)
+        model = self.model
+        delivery = self.host and self.host.connect(self, self.controller)
+        routes = Routes(self.controller, Peer(self, PENDING), self.lag, delivery)
         back_end = JointedArm(model.arm, self.planner, routes, AtOnce(), max_joint_speed=6.0)
         self.driver = Driver(
             model.line,
@@ -200,6 +203,8 @@ class JointedBench:
     def run_to(self, end):
         while self.now < end - 1e-9:
             self.now = now = round(self.now + TICK, 6)
+            if self.host:
+                self.host.cycle(now)
             speed = self.speed(now)
             travel = self.belt.travel + (self.belt.speed + speed) / 2 * TICK
             self.belt = BeltState(now, travel, speed)
