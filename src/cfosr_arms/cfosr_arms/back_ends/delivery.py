@@ -102,6 +102,10 @@ class Delivery:
         """Return the time, of which ``now`` is an earlier reading."""
         return max(now, self._clock()) if self._clock else now
 
+    def awaits_start(self, now: float) -> bool:
+        """Say whether the controller still reports that it has not got the last start."""
+        return self._certain_until < math.inf and self._reports(now)
+
     def poll(self, now: float) -> None:
         """Hear the controller, and fit ``notice`` and ``reaction`` to the recent delays."""
         if self._clock is None:

@@ -89,7 +89,8 @@ class TrajectoryStream:
             now: The time.
             astray: The arm's measured state, if it has left its trajectory.
         """
-        if astray and self._sent and self._sent.end > now:
+        is_running = self._sent and self._sent.end > now and not self._delivery.awaits_start(now)
+        if astray and is_running:
             way = halting(astray)
             # A start that lies ahead is joined from wherever the arm then is.
             ahead = rounded(self._delivery.fresh(now) + self._delivery.reaction)
@@ -105,6 +106,8 @@ class TrajectoryStream:
         running = self._sent
         if running and running.end > now:
             way = self.divert(lambda time: _held(halting(running.at(time))), now)
+            if self._delivery.awaits_start(now):  # Nothing moves yet, and nothing can be joined
+                self._stop_by = now + _STOP_PATIENCE
             if way is None and now < self._stop_by:
                 return
             if way is None:

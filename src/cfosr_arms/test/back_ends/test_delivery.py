@@ -29,11 +29,13 @@ def test_a_start_that_arrives_late_with_no_warning_is_only_later(transport):
     assert max(bench.grip_errors(job.object, bench.closings[0])) < 0.002
 
 
-@pytest.mark.parametrize("transport", [0.2, 0.4, 1.0])
-def test_a_start_that_arrives_very_late_does_not_jump_from_rest(transport):
+@pytest.mark.parametrize(("first", "later"), [(0.2, 0.2), (0.4, 0.4), (1.0, 0.2), (3.0, 0.0)])
+def test_a_start_that_arrives_very_late_does_not_jump_from_rest(first, later):
     bench = Bench(host=BusyHost())
-    bench.host.transport = transport
+    bench.host.transport = first
     job = assign_at_short_notice(bench)
+    assert bench.host.is_under_way
+    bench.host.transport = later
     bench.run_to(job.free + 4)
     bench.assert_smooth()
     assert len(bench.reports) == 1

@@ -27,6 +27,10 @@ class BusyHost:
         controller.send = self._send
         return Delivery(self._clock, self._take)
 
+    @property
+    def is_under_way(self):
+        return bool(self._under_way)
+
     def cycle(self, now):
         while self._under_way and self._under_way[0][0] <= now:
             _, trajectory = self._under_way.popleft()
