@@ -100,6 +100,12 @@ class Camera(Settings):
             f"unknown class {names[0]!r:.40}; add it to camera.classes or camera.ignore"
         )
 
+    def is_coal(self, *names: str) -> bool:
+        """Say whether a class that stays on the belt is coal, by its name or by ``classes``."""
+        spellings = {_spelling(name) for name in names}
+        listed = [name for key, name in self.classes.items() if _spelling(key) in spellings]
+        return any(map(is_coal, listed or names))
+
     def source_named(self, *names: str) -> str | None:
         """Return the key in ``sources`` for the first of these frames or topics that has one."""
         for name in filter(None, names):

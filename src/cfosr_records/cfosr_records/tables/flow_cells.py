@@ -40,6 +40,20 @@ class Plausible(NamedTuple):
     least_peak: float
 
 
+class Record(NamedTuple):
+    """The fields of a FlowObject but its time. The id is empty if the table has none."""
+
+    id: str
+    kind: Kind
+    y: float
+    yaw: float
+    mass: float
+    area: float
+    length: float
+    width: float = 0.0
+    height: float = 0.0
+
+
 _FULL_TURN = 6.284  # Allows 2 pi rounded up
 PLAUSIBLE = {
     "y": Plausible(5, 5, 0.01),
@@ -47,6 +61,8 @@ PLAUSIBLE = {
     "mass": Plausible(1000, 100, 0.03),
     "area": Plausible(25, 2, 1e-5),
     "length": Plausible(20, 3, 0.004),
+    "width": Plausible(5, 1, 0.001),
+    "height": Plausible(5, 1, 0.001),
 }
 _SIZES = ("mass", "area", "length")
 _NOT_APPLICABLE = {"", "-", "--", "—", "/", "na", "n/a", "null", "none", "无"}
@@ -103,12 +119,16 @@ class Cells:
         if "fraction" in columns:
             times.add_fraction(self._cell(row, columns["fraction"], self._fraction, 0.0))
 
+    def y(self, row: Row) -> float:
+        """Return a row's place across the belt."""
+        return self._cell(row, self._table.columns["y"], self._measure, 0.0)
+
     def yaw(self, row: Row, columns: Columns) -> float:
         """Return a row's yaw, or 0."""
         return self._cell(row, columns.get("yaw"), self._yaw, 0.0)
 
     def size(self, row: Row, column: Column | None) -> float:
-        """Return a mass, an area or a length, or 0."""
+        """Return a mass, an area or a side, or 0."""
         return self._cell(row, column, self._size, 0.0)
 
     def number(self, row: Row, column: Column | None) -> float:
@@ -119,14 +139,16 @@ class Cells:
         """Return a frame's number, or 0 if the table has none."""
         return self._cell(row, column, self._frame_number, 0.0)
 
-    def record(self, row: Row, kind: Kind) -> tuple[str, Kind, float, float, float, float, float]:
-        """Return a row's id, kind, y, yaw, mass, area and length."""
+    def record(self, row: Row, kind: Kind, sides: Mapping[str, float]) -> Record:
+        """Return a row's object, which has ``sides`` from other columns than this table's."""
         columns = self._table.columns
-        y, yaw = self._cell(row, columns["y"], self._measure, 0.0), self.yaw(row, columns)
-        mass, area, length = sizes = [self.size(row, columns.get(name)) for name in _SIZES]
-        if not sizes[_SIZES.index(FEATURE[kind])]:
+        y = self.y(row)
+        yaw = self.yaw(row, columns)
+        sizes = {name: self.size(row, columns.get(name)) for name in _SIZES}
+        sizes.update(sides)
+        if not sizes[FEATURE[kind]]:
             raise self.missing_feature(row, kind)
-        return self._cell(row, columns.get("id"), self._id, ""), kind, y, yaw, mass, area, length
+        return Record(self._cell(row, columns.get("id"), self._id, ""), kind, y, yaw, **sizes)
 
     def doubt_of_y(self, count: int) -> list[str]:
         """Doubt the unit of y, if ``count`` objects would fit the belt in a larger one too."""

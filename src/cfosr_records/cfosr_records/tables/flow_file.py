@@ -1,5 +1,6 @@
 """Flow files. How a file was understood is logged at INFO."""
 
+import heapq
 import logging
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,8 +9,9 @@ from pathlib import Path
 from cfosr_allocator import InputError, Line
 from cfosr_allocator.support.files.text import gbk_doubt, quoted
 from cfosr_allocator.support.wording import counted
-from cfosr_records.flows import Flow, FlowObject
+from cfosr_records.flows import CoalLump, Flow, FlowObject
 from cfosr_records.tables import box_table
+from cfosr_records.tables.flow_bodies import BodyReader
 from cfosr_records.tables.flow_cells import Cells, read_id
 from cfosr_records.tables.flow_header import SheetTable, open_table
 from cfosr_records.tables.flow_rows import aligned_rows
@@ -20,13 +22,13 @@ from cfosr_records.tables.titles import may_be_yaw, meaning, misspelling, near_m
 from cfosr_records.tables.writing import write_csv
 
 _FIELDS = ("id", "time", "y", "kind", "mass", "area", "length", "yaw")
-COLUMNS = tuple(map(usual_title, _FIELDS))
+_SOLID_FIELDS = (*_FIELDS[:-1], "width", "height", "yaw")
 
 _log = logging.getLogger(__name__)
 
 
 def read_flow(path: str | Path, line: Line | None = None) -> Flow:
-    """Read a flow file into objects in order of time, and log the flow's warnings.
+    """Read a flow file into objects and coal in order of time, and log the flow's warnings.
 
     Args:
         path: A CSV or .xlsx file.
@@ -49,16 +51,18 @@ def parse_flow(path: str | Path, line: Line | None) -> Flow:
     if box_table.is_per_frame(table, line):
         boxes = box_table.BoxTable(table, line)
         table, flow, times = boxes.table, boxes.flow(), boxes.times
+        _log_reading(table, times)
     else:
         table = table.reading((*_FIELDS, "date", "fraction"))
-        flow, times = _read_objects(table, line)
-    _log_reading(table, times)
+        bodies = BodyReader(table, line)
+        flow, times = _read_objects(table, bodies, line)
+        _log_reading(table._replace(columns={**table.columns, **bodies.columns}), times)
     return replace(
         flow, doubts=(*(times.doubts if times else ()), *flow.doubts, *_doubts(table, flow))
     )
 
 
-def _read_objects(table: SheetTable, line: Line | None) -> tuple[Flow, Times]:
+def _read_objects(table: SheetTable, bodies: BodyReader, line: Line | None) -> tuple[Flow, Times]:
     """Read a table that has a row for each object."""
     _check_columns(table, line)
     cells, times = Cells(table, line), Times(table.sheet, table.columns["time"])
@@ -66,26 +70,29 @@ def _read_objects(table: SheetTable, line: Line | None) -> tuple[Flow, Times]:
     for row in aligned_rows(table):
         if kind := cells.kind(row, table.columns):
             cells.add_time(row, times)
-            records.append(cells.record(row, kind))
+            records.append(cells.record(row, kind, bodies.sides(row)))
+        else:
+            bodies.add_other(row)
     if not records:
         raise table.error("every row shows coal or a class of camera.ignore, so there is no object")
     cells.finish()
-    if cells.left_alone:
-        _log.info("Left out %s of coal or of camera.ignore", counted(cells.left_alone, "row"))
 
     seconds = times.on_flow_clock(lead_on(line), [kind for _, kind, *_ in records])
     objects = []
     for rank, index in enumerate(sorted(range(len(seconds)), key=seconds.__getitem__), 1):
         name, kind, *measures = records[index]
         objects.append(FlowObject(name or str(rank), kind, seconds[index], *measures))
-    doubts = cells.doubt_of_y(len(objects))
+    coal = bodies.coal(times, [item.id for item in objects])
+    if left_out := cells.left_alone - len(coal):
+        _log.info("Left out %s of coal or of camera.ignore", counted(left_out, "row"))
+    doubts = [*cells.doubt_of_y(len(objects)), *bodies.doubts()]
     if table.sample.repeats(table.columns):
         doubts.append(
             "many rows repeat the y and the kind of a moment before, yet each is taken for an"
             " object; a table with a row for each frame needs a line, and a column x_m that moves"
             " with its belt"
         )
-    return Flow(tuple(objects), doubts=tuple(doubts)), times
+    return Flow(tuple(objects), doubts=tuple(doubts), coal=coal), times
 
 
 def _check_columns(table: SheetTable, line: Line | None) -> None:
@@ -105,7 +112,7 @@ def _check_columns(table: SheetTable, line: Line | None) -> None:
 
 
 def write_flow(flow: Flow, path: str | Path) -> None:
-    """Write a flow's objects as CSV that reads back exactly.
+    """Write a flow's objects and coal as CSV that reads back exactly.
 
     Args:
         flow: The flow. Its belt's motion is not written.
@@ -117,11 +124,22 @@ def write_flow(flow: Flow, path: str | Path) -> None:
     """
     if Path(path).suffix.lower() in (".xlsx", ".xls"):
         raise InputError(f"{path}: flows are written as CSV, which Excel opens; name it .csv")
-    rows = (
-        (_id_cell(o.id), o.time, o.y, o.kind, o.mass or "", o.area or "", o.length or "", o.yaw)
-        for o in flow.objects
-    )
-    write_csv(Path(path), COLUMNS, rows)
+    is_solid = flow.coal or any(item.width or item.height for item in flow.objects)
+    fields = _SOLID_FIELDS if is_solid else _FIELDS
+    things: Iterator[FlowObject | CoalLump]
+    things = heapq.merge(flow.objects, flow.coal, key=lambda thing: thing.time)
+    rows = ([_cell(thing, field) for field in fields] for thing in things)
+    write_csv(Path(path), [usual_title(field) for field in fields], rows)
+
+
+def _cell(thing: FlowObject | CoalLump, field: str) -> object:
+    if field == "id":
+        return _id_cell(thing.id)
+    if field == "kind":
+        return thing.kind if isinstance(thing, FlowObject) else "coal"
+    if field in ("time", "y", "yaw"):
+        return getattr(thing, field)
+    return getattr(thing, field, 0.0) or ""  # A size that is not known
 
 
 def _id_cell(name: str) -> str:
@@ -159,7 +177,7 @@ def _log_reading(table: SheetTable, times: Times | None) -> None:
     header = f"the header in row {table.header.number}" if table.header.number else "no header"
     _log.info("Read as %s, with %s%s", table.sheet.form, header, title)
     if times and times.form in (Form.SECONDS, Form.UNIX):
-        table = table.reading([field for field in table.columns if field != "date"])
+        table = table._replace(columns={f: c for f, c in table.columns.items() if f != "date"})
     taken = [
         f"{column.title} as {field}{f' in {column.unit.name}' if column.unit else ''}"
         for field, column in table.columns.items()

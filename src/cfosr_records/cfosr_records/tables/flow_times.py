@@ -4,6 +4,7 @@ import itertools
 import re
 from collections.abc import Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
 from cfosr_allocator import InputError, Kind, Line
 from cfosr_allocator.support.files.text import quoted
@@ -49,6 +50,25 @@ def _may_be_hhmmss(number: float) -> bool:
     return number < 240_000 and number % 10_000 < 6000 and number % 100 < 60
 
 
+class Moment(NamedTuple):
+    """The time of a row that has no say in where the clock starts.
+
+    Attributes:
+        row: The row's number.
+        form: How the time is written.
+        seconds: The time, if its form is seconds.
+        stamp: [ns] The time, in any other form.
+        rows_above: How many of the rows that do have a say stand above it.
+
+    """
+
+    row: int
+    form: Form
+    seconds: float
+    stamp: int
+    rows_above: int
+
+
 class Times:
     """Collects each row's time, since only the whole column tells where the clock starts."""
 
@@ -63,6 +83,8 @@ class Times:
         self._seconds: list[float] = []
         self._stamps: list[int] = []
         self._bare = False
+        self._dated_stamps: list[int] = []
+        self._origin_stamp = 0
 
     def add_number(self, row: int, text: str, number: Decimal, unit: Unit | None) -> None:
         """Take a time given as a number, or raise InputError."""
@@ -128,7 +150,32 @@ class Times:
                 stamps.index(max(stamps)), "is too late for a ROS stamp; split the file"
             )
         self.origin = timestamps.spell_origin(origin, self.form)
+        self._dated_stamps = stamps
+        self._origin_stamp = origin
         return [(stamp - origin) / NANOSECONDS for stamp in stamps]
+
+    def first_moment(self, rows_above: int) -> Moment:
+        """Return the first time, for another ``Times`` to ``place``."""
+        if self.form is Form.SECONDS:
+            return Moment(self.rows[0], self.form, self._seconds[0], 0, rows_above)
+        return Moment(self.rows[0], self.form, 0.0, self._stamps[0], rows_above)
+
+    def place(self, moment: Moment) -> float:
+        """Return a time on the clock that ``on_flow_clock`` has set, or raise InputError."""
+        if moment.form is not self.form:
+            cause = f"is {moment.form.value}, but row {self.rows[0]} has {self.form.value}"
+            raise self._sheet.error(moment.row, cause, self._column.title)
+        if self.form is Form.SECONDS:
+            return moment.seconds
+        stamp = moment.stamp
+        if self.form is Form.TIME_OF_DAY:
+            neighbour = self._dated_stamps[max(moment.rows_above - 1, 0)]
+            _, stamp = timestamps.across_midnight([neighbour, stamp])
+        seconds = (stamp - self._origin_stamp) / NANOSECONDS
+        if not 0 <= seconds <= MAX_TIME:
+            cause = f"is outside the flow's clock, which starts at {self.origin}"
+            raise self._sheet.error(moment.row, cause, self._column.title)
+        return seconds
 
     def _note(self, row: int, text: str, form: Form) -> None:
         if self.rows and form is not self.form:

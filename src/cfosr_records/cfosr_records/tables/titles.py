@@ -13,6 +13,7 @@ from cfosr_records.tables.quantities import Unit
 
 CORNERS = ("x_min", "y_min", "x_max", "y_max")
 PLACES = ("x", "y", *CORNERS, "width", "height")
+SIDES = ("length", "width", "height")
 
 UNITS: Mapping[str, Mapping[str, Unit]] = {
     "id": {},
@@ -59,6 +60,12 @@ _OTHER_NAMES = {
     "y_max": ("y2 bottom",),
     "width": ("w 宽 宽度",),
     "height": ("h 高 高度",),
+}
+# Further names of a body's sides. They are never taken for those of a box in an image.
+_SIDE_NAMES = {
+    "length": "l len objectlength 长 長 物体长度",
+    "width": "breadth objectwidth 寬 寬度 物体宽度",
+    "height": "thickness objectheight 厚 厚度 物体高度",
 }
 _ENDINGS = ("time", "y", "x", "mass", "area", "length")  # Other words may stand before these
 _PUNCTUATION = re.compile(r"[\s_\-()\[\]【】/^,.:*#]+")
@@ -148,6 +155,22 @@ def meaning(title: str) -> Column | None:
         rank, is_timestamp = min(one.rank, other.rank), one.is_timestamp or other.is_timestamp
         return Column(one.field, one.unit or other.unit, rank, is_timestamp, Claim.TWO_LANGUAGES)
     return _by_ending(title)
+
+
+def side_named(title: str) -> Column | None:
+    """Return which side of a body a title names, or None."""
+    said = meaning(title)
+    if said and said.claim is not Claim.ENDING:
+        return said if said.field in SIDES else None
+    letters = letters_of(title)
+    for field, names in _SIDE_NAMES.items():
+        for name in filter(letters.startswith, names.split()):
+            # What follows is nothing, a unit, or the name in the other language.
+            rest = letters.removeprefix(name)
+            said = _MEANINGS.get(field + rest) or _MEANINGS.get(rest)
+            if said and said.field == field:
+                return said._replace(claim=Claim.ENDING)
+    return None
 
 
 def stated_unit(title: str, field: str) -> Unit | None:
