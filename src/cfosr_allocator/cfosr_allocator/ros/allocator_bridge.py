@@ -122,10 +122,15 @@ class AllocatorBridge:
             with self._objects.tolerating():
                 self.allocator.see(convert.object_from_msg(item))
                 valid.append(item)
+        coal = []
+        for lump in message.coal:
+            with self._objects.tolerating():
+                self.allocator.see_coal(convert.coal_from_msg(lump))
+                coal.append(lump)
         for object_id in message.retracted:
             self.allocator.retract(object_id)
         if self._known:
-            self._known.hear(valid, message.retracted)
+            self._known.hear(valid, message.retracted, coal)
         self._on_arrival(self._objects, seconds_of(message.header.stamp))
 
     def _on_belt(self, message: msg.BeltState) -> None:

@@ -18,7 +18,7 @@ from rosgraph_msgs.msg import Clock  # noqa: E402
 from std_msgs.msg import Bool  # noqa: E402
 from std_srvs.srv import SetBool, Trigger  # noqa: E402
 
-from cfosr_allocator import ArmState, BeltState, InputError, Kind, write_line  # noqa: E402
+from cfosr_allocator import Allocator, ArmState, BeltState, Body, InputError, Kind, write_line  # noqa: E402
 from cfosr_allocator.model.feasibility import objection  # noqa: E402
 from cfosr_allocator.model.line import Timeouts  # noqa: E402
 from cfosr_allocator.model.objects import KIND_CODES  # noqa: E402
@@ -223,6 +223,24 @@ def test_a_retracted_object_is_no_longer_a_task_nor_known(bench):
     bench.objects.publish(msg.ForeignObjectArray(header=convert.header(NOW), retracted=["far"]))
     bench.until(lambda: not known[-1].objects)
     assert bench.until(lambda: bench.states and not bench.states[-1].object_ids)
+
+
+def test_coal_reaches_the_allocator_and_is_kept_for_a_tracker_that_restarts(bench, monkeypatch):
+    seen = []
+    see_coal = Allocator.see_coal
+    monkeypatch.setattr(
+        Allocator, "see_coal", lambda *call: (see_coal(*call), seen.append(call[1]))
+    )
+    bench.start(lockstep=False)
+    bench.connect()
+    lump = Body("lump", SPEED * NOW + 3, 0.3, 0.2, 0.25, 0.2, 0.1)
+    coal = [convert.coal_to_msg(replace(lump, id="bad", width=-1.0)), convert.coal_to_msg(lump)]
+    bench.objects.publish(msg.ForeignObjectArray(header=convert.header(NOW), coal=coal))
+    assert bench.until(lambda: seen) == [lump]
+    assert bench.status("/objects")[1]["malformed"] == "1"
+    known = bench.listen(names.KNOWN_OBJECTS)
+    bench.send(time.time(), travel=SPEED * NOW)
+    assert list(bench.until(lambda: known)[-1].coal) == coal[1:]
 
 
 def test_an_impossible_transition_is_refused(bench):

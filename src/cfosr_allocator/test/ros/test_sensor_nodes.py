@@ -16,11 +16,12 @@ from rosgraph_msgs.msg import Clock  # noqa: E402
 from sensor_msgs.msg import JointState  # noqa: E402
 from std_msgs.msg import Float64  # noqa: E402
 
-from cfosr_allocator import BeltState, InputError, Kind, read_line, write_line  # noqa: E402
+from cfosr_allocator import BeltState, Body, InputError, Kind, read_line, write_line  # noqa: E402
 from cfosr_allocator.model.line import Camera  # noqa: E402
 from cfosr_allocator.ros import convert, diagnostics, names  # noqa: E402
 from cfosr_allocator.ros.belt_node import ENCODER, SPEED, BeltNode  # noqa: E402
 from cfosr_allocator.ros.known_objects import KnownObjects  # noqa: E402
+from cfosr_allocator.ros.object_publisher import ObjectPublisher  # noqa: E402
 from cfosr_allocator.ros.tracker_node import TrackerNode  # noqa: E402
 from cfosr_allocator.support.timestamps import stamp_of  # noqa: E402
 from discovery import publisher_count  # noqa: E402
@@ -259,6 +260,22 @@ def test_a_lost_message_shows_and_is_made_good(sensors):
     for message in (first, last):
         sensors.send(relayed, message)
     assert listener.lost.count == len(lost)
+
+
+def test_coal_is_sent_at_once_and_repeated_until_it_is_retracted_or_has_left(sensors):
+    line = read_line(sensors.line)
+    publisher = ObjectPublisher(sensors.peer, line)
+
+    def publish(now, travel, **changes):
+        message = publisher.publish(BeltState(now, travel, 0.5), [], **changes)
+        return [convert.coal_from_msg(lump) for lump in message.coal], list(message.retracted)
+
+    first, second, third = (Body(f"c{n}", 9.0 + n, 0.3, 0.1, 0.2, 0.1, 0.05) for n in range(3))
+    assert publish(10.0, 5, coal=[first, second]) == ([first, second], [])
+    assert publish(10.5, 5, coal=[third], retracted=["c1"]) == ([third], ["c1"])
+    assert publish(10.7, 5) == ([], [])
+    assert publish(11.0, 5) == ([first, third], ["c1"])
+    assert publish(30.0, 10.5 + line.end) == ([third], [])
 
 
 def test_vision_msgs_boxes_become_an_object(sensors):

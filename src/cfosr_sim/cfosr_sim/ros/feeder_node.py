@@ -52,7 +52,7 @@ class FeederNode(Node):
         flow, faults = load_flow(settings.flow, line, seed), read_disturbances(settings.disturb)
         for warning in flow.warnings:
             self.get_logger().warning(f"{settings.flow}: {warning}")
-        truth = GroundTruth(line, flow.placed_on(line))
+        truth = GroundTruth(line, flow.placed_on(line), flow.coal_on(line))
         self._belt_faults = faults.belt
         free = disturbed_belt(flow.belt_on(line), line.belt.speed, faults.belt, seed, truth.span)
         self._flow_time = free.time_at(truth.span[0]) - _LEAD_IN

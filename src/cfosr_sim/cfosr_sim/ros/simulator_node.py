@@ -145,7 +145,11 @@ class SimulatorNode(Node):
         belt_state, robot_states = convert.belt_to_msg(belt), convert.arms_to_msg(arms, belt.time)
         self._belt.publish(belt_state)
         sightings = self._objects.publish(
-            belt, objects, retracted=self._readings.retracted, repeat=repeat
+            belt,
+            objects,
+            coal=self._readings.coal,
+            retracted=self._readings.retracted,
+            repeat=repeat,
         )
         self._robots.publish(robot_states)
         if not repeat:
