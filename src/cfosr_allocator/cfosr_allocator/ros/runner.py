@@ -1,8 +1,11 @@
 """Runs a node as a process."""
 
+import contextlib
+import os
 import signal
 import sys
 from collections.abc import Callable
+from pathlib import Path
 
 import rclpy
 from rclpy.executors import Executor, SingleThreadedExecutor
@@ -10,6 +13,12 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from cfosr_allocator.support.errors import InputError
+
+STOP_FILE_VARIABLE = "CFOSR_STOP_FILE"
+"""Names a file that a node makes when it is told to stop.
+
+A launch then knows not to restart it, even if it goes on to hang or to crash as it shuts down.
+"""
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _SHUTDOWN_SECONDS = 10
@@ -23,8 +32,15 @@ def run_node(make: Callable[[], Node], *, awaits: bool = False) -> int:
     in a service's callback does without the events executor, which cannot run such a callback.
     """
     signals: list[int] = []
+
+    def on_signal(received: int, _frame: object) -> None:
+        signals.append(received)
+        if path := os.environ.get(STOP_FILE_VARIABLE):
+            with contextlib.suppress(OSError):  # The exit status still tells of a clean stop
+                Path(path).touch()
+
     for number in _STOP_SIGNALS:
-        signal.signal(number, lambda received, _: signals.append(received))
+        signal.signal(number, on_signal)
     # Our launch files block Ctrl-C while Python starts, when it would print a traceback.
     signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
     node = None

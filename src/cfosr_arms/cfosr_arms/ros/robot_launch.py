@@ -15,6 +15,7 @@ from cfosr_allocator.support.files.text import read_text
 from cfosr_arms.back_ends.description import ROBOT_HELP, Robot, brakes, find_robot, urdf_arguments
 from cfosr_arms.back_ends.naming import ros_name
 from cfosr_arms.driver.driver import arm_to_drive
+from cfosr_arms.ros.restarts import restart_on_crash
 from launch import LaunchContext, LaunchDescription
 
 _LINE_HELP = "a line file, or the name of a line of cfosr_bringup; left out, the robot's own"
@@ -23,7 +24,7 @@ _ARM_HELP = "the arm's name in the line file, if that has several"
 _CONTROLLERS = ["joint_state_broadcaster", "arm_controller", "gripper_controller"]
 _MAX_BYTES = 2**24
 _ERRORS_ONLY = ["--log-level", "error"]  # Else move_group prints 21 lines for each pick
-_RESTART = {"respawn": True, "respawn_delay": 2.0}
+_RESTART_DELAY = 2.0  # [s]
 _SPAWNER_SECONDS = "120"  # A busy host takes long to start the manager, and to switch controllers
 
 # Humble names the plugin and the adapters differently, and times the path in a request adapter.
@@ -185,7 +186,7 @@ def robot_nodes(  # noqa: PLR0913
             "robot_description_semantic": _text(read_text(robot.srdf, _MAX_BYTES)),
             "robot_description_planning": {"joint_limits": limits},
         }
-        options = {"ros_arguments": _ERRORS_ONLY, **_RESTART}
+        options = {"ros_arguments": _ERRORS_ONLY, **restart_on_crash("move_group", _RESTART_DELAY)}
         nodes.append(node("moveit_ros_move_group", "move_group", *planning, model, **options))
     return nodes
 
@@ -203,7 +204,7 @@ def _gripper_service(robot: Robot, namespace: str, *, mock: bool) -> Node:
         namespace=namespace,
         parameters=[robot.driver, wiring | unreal],
         output="screen",
-        **_RESTART,
+        **restart_on_crash("gripper_service", _RESTART_DELAY),
     )
 
 

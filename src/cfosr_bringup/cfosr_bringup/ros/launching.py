@@ -5,7 +5,7 @@ import functools
 import os
 import subprocess
 from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 from launch.actions import (
     DeclareLaunchArgument,
@@ -19,6 +19,7 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from cfosr_allocator import InputError
+from cfosr_arms.ros.restarts import restart_on_crash
 from cfosr_bringup.graphs.inclusion import Belts
 from cfosr_bringup.graphs.platform import Process
 from cfosr_bringup.graphs.simulation import NodeSpec
@@ -26,6 +27,7 @@ from cfosr_bringup.options import Option
 from launch import Action, LaunchContext, LaunchDescription
 
 _BAD_INPUT = 2
+_RESTART_DELAY = 1.0  # [s]
 
 
 def arguments(options: Sequence[Option]) -> list[DeclareLaunchArgument]:
@@ -55,6 +57,9 @@ def line_node(process: Process, *, is_last: bool = False) -> Node:
     """Describe a node of a real line. With ``is_last``, the launch ends when the node does."""
     spec = process.spec
     parameters = (process.defaults_file, typed(spec.parameters), process.params_file)
+    ending: dict[str, Any] = {"on_exit": _end_launch if is_last else fail_on_bad_input}
+    if process.respawn:
+        ending = restart_on_crash(spec.executable, _RESTART_DELAY, fail_on_bad_input)
     return Node(
         package=spec.package,
         executable=spec.executable,
@@ -63,11 +68,9 @@ def line_node(process: Process, *, is_last: bool = False) -> Node:
         remappings=list(spec.remappings) or None,
         parameters=[source for source in parameters if source],
         output="screen",
-        respawn=process.respawn,
-        respawn_delay=1.0,
         prefix=_hold_ctrl_c(),
         exec_name=spec.executable,  # Else the log calls every node by the prefix
-        on_exit=_end_launch if is_last else fail_on_bad_input,
+        **ending,
     )
 
 
