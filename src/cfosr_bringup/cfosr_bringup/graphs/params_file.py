@@ -1,10 +1,13 @@
 """Reads a ROS parameter file, and checks it for the slips that ROS passes over in silence."""
 
+import atexit
 import difflib
 import fnmatch
+import shutil
+import tempfile
 from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import yaml
 
@@ -42,6 +45,37 @@ def parameters_in(path: str, namespace: str, node: str) -> dict[str, Any]:
         if isinstance(values, dict) and fnmatch.fnmatchcase(full_name, pattern):
             found.update(values)
     return found
+
+
+def copy_for_nodes_in(path: str, namespace: str) -> str:
+    """Return a temporary copy of a file, for its nodes when they run one namespace lower.
+
+    Each value keeps its spelling, because ROS and PyYAML differ on what is a number.
+    """
+    check_params_file(path, ())
+    document = cast("yaml.Node", yaml.compose(read_text(Path(path), _MAX_BYTES), yaml.SafeLoader))
+    folder = tempfile.mkdtemp(prefix="cfosr-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    copy = Path(folder, Path(path).name)
+    text = yaml.serialize(_lowered(document, namespace), allow_unicode=True)
+    copy.write_text(text, encoding="utf-8")
+    return str(copy)
+
+
+def _lowered(tree: yaml.Node, namespace: str, depth: int = 0) -> yaml.Node:
+    """Put a namespace before the node's name in each section, but for `**`, which covers it."""
+    if not isinstance(tree, yaml.MappingNode) or depth > _MAX_DEPTH:
+        return tree
+    entries = []
+    for key, branch in tree.value:
+        is_mapping = isinstance(branch, yaml.MappingNode)
+        if is_mapping and any(inner.value == "ros__parameters" for inner, _ in branch.value):
+            above, slash, node = key.value.rpartition("/")
+            name = key.value if node == "**" else f"{above}{slash}{namespace}/{node}"
+            entries.append((yaml.ScalarNode(key.tag, name), branch))
+        else:
+            entries.append((key, _lowered(branch, namespace, depth + 1)))
+    return yaml.MappingNode(tree.tag, entries)
 
 
 def _read(path: str) -> dict[str, object]:

@@ -62,11 +62,12 @@ class Process(NamedTuple):
 
 def platform(args: argparse.Namespace) -> list[Process]:
     """Return the nodes for the values of PLATFORM_OPTIONS, or raise InputError."""
-    source, remappings = inputs.source_of(args), inputs.remappings(args)
+    source = inputs.source_of(args)
     is_fed = source == inputs.FLOW
     line = _checked_line(args)
     if is_fed:
         load_flow(args.flow, line, 0)
+    place = inputs.place_of(args)
     for_plc = plc_parameters(args, line)
     mocked = (_ARM_ENDS if args.mock_hardware else ()) + (_SENSOR_ENDS if is_fed else ())
     clock = {"use_sim_time": True} if args.use_sim_time else {}  # A parent may set it for all
@@ -75,9 +76,9 @@ def platform(args: argparse.Namespace) -> list[Process]:
         package: str, executable: str, alias: str = "", *, respawn: bool = True, **given: object
     ) -> Process:
         parameters = given | for_plc.get(executable, {}) | clock
-        spec = NodeSpec(package, executable, args.namespace, parameters, alias, remappings)
+        spec = NodeSpec(package, executable, place.namespace, parameters, alias, place.remappings)
         # The file says how the real hardware is connected, which the mocks are not.
-        return Process(spec, "" if executable in mocked else args.params_file, respawn)
+        return Process(spec, "" if executable in mocked else place.params_file, respawn)
 
     allocation = {"line": args.line, "policy": args.policy, "autostart": args.autostart}
     nodes = [process("cfosr_allocator", "allocator", **allocation)]
@@ -88,7 +89,7 @@ def platform(args: argparse.Namespace) -> list[Process]:
     for arm in line.arms:
         name = ros_name(line, arm)
         # A mock has a namespace of its own, so that it never moves a real arm that is switched on.
-        hardware = f"mock/{name}" if args.mock_hardware else name
+        hardware = inputs.mock_name(args, name) if args.mock_hardware else name
         given: dict[str, Any] = {"line": args.line, "arm": arm.name, "hardware": hardware}
         unattended = {"auto_home": True} if args.mock_hardware else {}
         nodes.append(process("cfosr_arms", "driver", f"{name}_driver", **given, **unattended))

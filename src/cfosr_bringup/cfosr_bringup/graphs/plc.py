@@ -12,8 +12,6 @@ from cfosr_plant.plc.address import LOOPBACK, Address
 
 MOCK, NONE = "mock", "none"
 
-_MOCK_DRIVE = "mock/belt_drive"
-
 
 def _plc(text: str) -> str:
     return text.lower() if text.lower() in ("", MOCK, NONE) else str(Address.parse(text))
@@ -48,8 +46,9 @@ def plc_parameters(args: argparse.Namespace, line: Line) -> dict[str, dict[str, 
     link = {"line": args.line, "mock_address" if args.mock_hardware else "address": str(address)}
     nodes: dict[str, dict[str, Any]] = {"allocator": {"require_permit": True}, "plc_link": link}
     if choice == MOCK:
-        nodes["feeder"] = {"drive_topic": _MOCK_DRIVE}
-        nodes["mock_plc"] = {"port": address.port, "drive_topic": _MOCK_DRIVE, **_layout(args)}
+        drive = inputs.mock_name(args, "belt_drive")
+        nodes["feeder"] = {"drive_topic": drive}
+        nodes["mock_plc"] = {"port": address.port, "drive_topic": drive, **_layout(args)}
     return nodes
 
 

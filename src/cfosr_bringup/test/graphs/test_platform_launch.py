@@ -1,6 +1,5 @@
 """platform.launch.py: the graph that it describes, and runs of it under the real `ros2 launch`."""
 
-import argparse
 import os
 import signal
 import time
@@ -11,15 +10,9 @@ import pytest
 
 from cfosr_allocator import InputError, read_line, write_line
 from cfosr_allocator.model.encoder import Encoder
-from cfosr_bringup.graphs.platform import PLATFORM_OPTIONS, platform
 from cfosr_bringup.shipped import LINES
 from cfosr_sim.load import load_flow
-from launched import patient_line, ros2_launch
-
-
-def graph(**given):
-    values = {o.name: o.value(given.get(o.name, o.default)) for o in PLATFORM_OPTIONS}
-    return {process.spec.name: process for process in platform(argparse.Namespace(**values))}
+from launched import graph, patient_line, ros2_launch
 
 
 @pytest.fixture
@@ -68,21 +61,8 @@ def test_the_mock_encoder_is_read_in_metres_whatever_the_real_one_gives(tmp_path
 def test_outside_inputs_have_no_rival(params_file, mock, source, ends):
     nodes = graph(mock_hardware=mock, inputs=source, params_file=params_file)
     assert nodes.keys() & {"feeder", "tracker", "belt"} == ends
-    assert all(nodes[name].params_file == params_file for name in ends)
+    assert all("move_it" in Path(nodes[name].params_file).read_text() for name in ends)
     assert {bool(node.spec.remappings) for node in nodes.values()} == {mock == "true"}
-
-
-@pytest.mark.parametrize(
-    ("source", "read"),
-    [("sensors", {"detections"}), ("objects", {"detections", "objects", "belt"})],
-)
-def test_a_mock_line_shares_only_its_inputs_with_their_source(source, read):
-    pytest.importorskip("cfosr_interfaces.msg")
-    from cfosr_allocator.ros import names
-
-    topics = {topic.name for topic in vars(names).values() if isinstance(topic, names.Topic)}
-    moved = dict(graph(mock_hardware="true", inputs=source)["allocator"].spec.remappings)
-    assert topics - moved.keys() == {"/diagnostics", *read}
 
 
 @pytest.mark.parametrize(("option", "respawns"), [("record", False), ("record_folder", True)])

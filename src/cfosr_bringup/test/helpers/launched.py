@@ -1,5 +1,6 @@
 """Runs the real `ros2 launch` and its kin, and reads what they print."""
 
+import argparse
 import contextlib
 import os
 import queue
@@ -15,6 +16,7 @@ import pytest
 
 from cfosr_allocator import read_line
 from cfosr_allocator.model.line import Timeouts
+from cfosr_bringup.graphs.platform import PLATFORM_OPTIONS, platform
 from cfosr_bringup.shipped import LINES
 
 PATIENCE = 300
@@ -76,6 +78,12 @@ def ros2_launch(file, *words):
         pytest.skip("cfosr_bringup is not in the ament index: build and source the workspace")
     package = () if isinstance(file, Path) else ("cfosr_bringup",)
     return ros2("launch", "--noninteractive", *package, file, *words)
+
+
+def graph(**given):
+    """Return the processes that platform.launch.py starts for these arguments, by name."""
+    values = {o.name: o.value(given.get(o.name, o.default)) for o in PLATFORM_OPTIONS}
+    return {process.spec.name: process for process in platform(argparse.Namespace(**values))}
 
 
 def patient_line(**changes):
