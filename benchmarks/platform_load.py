@@ -68,7 +68,9 @@ def processor_seconds(nodes: dict[int, NodeSpec]) -> Counter[str]:
 def measure(folder: Path, objects: int | None, busy_cores: int) -> None:
     """Print one run."""
     line = read_line(arguments().line)
-    flow = Flow(load_flow("", line).objects[:objects])
+    whole = load_flow("", line)
+    kept = whole.objects[:objects]
+    flow = Flow(kept, coal=tuple(lump for lump in whole.coal if lump.time < kept[-1].time + 1))
     write_flow(flow, folder / "flow.csv")
     expected = evaluate(line, flow)
     seconds = expected.end - flow.objects[0].time - line.belt.detect_at / line.belt.speed + RUN_OUT

@@ -1,6 +1,6 @@
-"""A flow: the foreign objects in a stretch of raw coal."""
+"""A flow: the foreign objects in a stretch of raw coal, and perhaps the coal."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from cfosr_allocator import Body, ForeignObject, Kind, Line
@@ -64,6 +64,10 @@ class CoalLump:
     width: float = 0.0
     height: float = 0.0
     mass: float = 0.0
+
+
+Thing = FlowObject | CoalLump
+"""Whatever a flow carries."""
 
 
 @dataclass(frozen=True)
@@ -130,3 +134,18 @@ class Flow:
             sizes = (lump.length, lump.width, lump.height, lump.mass)
             placed.append(Body(lump.id, travel, lump.y, lump.yaw, *sizes))
         return sorted(placed, key=lambda lump: (lump.travel, lump.id))
+
+
+def things_of(flow: Flow) -> list[Thing]:
+    """Return a flow's objects and lumps of coal together, in order of time."""
+    things: list[Thing] = [*flow.objects, *flow.coal]
+    return sorted(things, key=lambda thing: thing.time)
+
+
+def flow_of(things: Iterable[Thing]) -> Flow:
+    """Return the flow of these objects and lumps of coal, each in the order given."""
+    things = list(things)
+    return Flow(
+        tuple(thing for thing in things if isinstance(thing, FlowObject)),
+        coal=tuple(thing for thing in things if isinstance(thing, CoalLump)),
+    )

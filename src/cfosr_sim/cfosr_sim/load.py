@@ -9,12 +9,13 @@ from cfosr_allocator.support.settings import SettingError
 from cfosr_records.bags.paths import is_bag
 from cfosr_records.flows import Flow
 from cfosr_records.tables.flow_file import parse_flow
-from cfosr_sim.generate import FlowSpec, generate_flow
+from cfosr_sim.generate import FlowSpec, generate_flow, spec_for_line
 
 TOPIC_HELP = "a bag's topic of objects or detections, and after a comma its belt's, if in doubt"
 COLUMNS_HELP = "what a flow file's columns hold, as in 'time=Local Time,y=Position:cm,mass=:g'"
 
-_BUSY_FLOW = 110.0  # [kg/s] The paper's heaviest, at which the choice of policy matters
+# The paper's heaviest coal flow, at which the choice of policy matters
+_BUSY_FLOW = FlowSpec(duration=120.0, max_flow=110.0)
 
 
 def load_flow(
@@ -23,7 +24,8 @@ def load_flow(
     """Read a flow file or a rosbag. It is for the caller to show the flow's ``warnings``.
 
     Args:
-        source: Its path. If this is empty, two synthetic minutes are generated for the line.
+        source: Its path. If this is empty, two synthetic minutes are generated for the line. They
+            have sizes and coal if the line is solid.
         line: The line whose belt the objects must fit, and whose camera places boxes.
         seed: The seed of the synthetic flow.
         topic: For a rosbag, the topics to read, as for ``--topic``.
@@ -43,7 +45,7 @@ def load_flow(
         raise InputError(f"topic: only a bag has topics, and {source or 'this flow'} is not one")
     if source:
         return parse_flow(source, _with_columns(line, columns))
-    return generate_flow(FlowSpec(120.0, line.belt.width, _BUSY_FLOW), seed)
+    return generate_flow(spec_for_line(line, _BUSY_FLOW, [seed], may_thin=True), seed)
 
 
 def _with_columns(line: Line, text: str) -> Line:

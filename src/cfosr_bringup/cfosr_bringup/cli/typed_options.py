@@ -26,15 +26,16 @@ def one_of(*words: str) -> Callable[[str], str]:
 
 def options_for(settings: Any, descriptions: Mapping[str, str]) -> list[Option]:
     """Return an option for each field of a settings class, with the field's default and range."""
-    return [
-        Option(
-            field.name,
-            f"{field.default:g}",
-            descriptions[field.name],
-            bounded(field.type, field.metadata["range"].low, field.metadata["range"].high),
-        )
-        for field in _fields(settings)
-    ]
+    return [_option(field, descriptions[field.name]) for field in _fields(settings)]
+
+
+def _option(field: Any, description: str) -> Option:
+    limits = field.metadata["range"]
+    if field.default is None:
+        parse = bounded(float, limits.low, limits.high)
+        return Option(field.name, "", description, lambda text: parse(text) if text else None)
+    parse = bounded(field.type, limits.low, limits.high)
+    return Option(field.name, f"{field.default:g}", description, parse)
 
 
 def settings_from(settings: Callable[..., T], args: argparse.Namespace) -> T:

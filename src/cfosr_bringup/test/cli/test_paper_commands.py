@@ -3,10 +3,11 @@
 import csv
 import json
 import shlex
+from dataclasses import replace
 
 import pytest
 
-from cfosr_allocator import read_line
+from cfosr_allocator import Jaws, read_line, write_line
 from cfosr_bringup.cli.main import main
 from cfosr_bringup.shipped import FLOWS, LINES
 from cfosr_sim import FlowSpec, generate_flow, read_flow
@@ -42,6 +43,22 @@ def test_generate_writes_the_flow_of_its_options(capsys):
     flow = generate_flow(FlowSpec(duration=30, max_flow=110), 3)
     assert read_flow("results/flow.csv").objects == flow.objects
     assert f"{len(flow.objects)} synthetic objects" in capsys.readouterr().out
+
+
+def test_generate_writes_a_solid_flow_for_a_cover_or_for_a_line_with_jaws(capsys):
+    solid = generate_flow(FlowSpec(30, 0.8, 60, cover=0.3, belt_speed=0.7))
+    assert (
+        main(shlex.split("generate --duration 30 --max-flow 60 --cover 0.3 --belt-speed 0.7")) == 0
+    )
+    assert read_flow("results/flow.csv") == solid
+    assert f"with {len(solid.coal)} lumps of coal" in capsys.readouterr().out
+
+    line = simulation_line()
+    arms = tuple(replace(arm, gripper=Jaws(0.4, (0.02, 0.06))) for arm in line.arms)
+    belt = replace(line.belt, speed=0.7)
+    write_line(replace(line, belt=belt, arms=arms, timing="trapezoid"), "solid.yaml")
+    assert main(shlex.split("generate --duration 30 --max-flow 60 --line solid.yaml --out b")) == 0
+    assert read_flow("b") == solid
 
 
 @pytest.mark.parametrize("method", ["gacrs", "gaw", "exhaustive"])
@@ -102,6 +119,9 @@ def test_reproduce_runs_only_what_is_asked(tmp_path):
     [
         ("generate --gangue-content 23", "--gangue-content: must be a number from 0 to 1"),
         ("generate --duration 600000 --max-flow 900", "--duration: would give about"),
+        ("generate --cover 30", "--cover: must be a number from 0.001 to 0.55"),
+        ("generate --cover 0.05", "cover: at 80 kg/s the foreign objects alone cover"),
+        ("generate --line plant --belt-width 1.2", "cannot go with --line"),
         ("generate --out .", "cannot be written"),
         ("tune --method gacr", "did you mean 'gacrs'?"),
         ("tune --population 2", "--tournament: cannot draw 3 from a population of 2"),

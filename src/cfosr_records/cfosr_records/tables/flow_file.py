@@ -9,7 +9,7 @@ from pathlib import Path
 from cfosr_allocator import InputError, Line
 from cfosr_allocator.support.files.text import gbk_doubt, quoted
 from cfosr_allocator.support.wording import counted
-from cfosr_records.flows import CoalLump, Flow, FlowObject
+from cfosr_records.flows import Flow, FlowObject, Thing
 from cfosr_records.tables import box_table
 from cfosr_records.tables.flow_bodies import BodyReader
 from cfosr_records.tables.flow_cells import Cells, read_id
@@ -126,13 +126,13 @@ def write_flow(flow: Flow, path: str | Path) -> None:
         raise InputError(f"{path}: flows are written as CSV, which Excel opens; name it .csv")
     is_solid = flow.coal or any(item.width or item.height for item in flow.objects)
     fields = _SOLID_FIELDS if is_solid else _FIELDS
-    things: Iterator[FlowObject | CoalLump]
+    things: Iterator[Thing]
     things = heapq.merge(flow.objects, flow.coal, key=lambda thing: thing.time)
     rows = ([_cell(thing, field) for field in fields] for thing in things)
     write_csv(Path(path), [usual_title(field) for field in fields], rows)
 
 
-def _cell(thing: FlowObject | CoalLump, field: str) -> object:
+def _cell(thing: Thing, field: str) -> object:
     if field == "id":
         return _id_cell(thing.id)
     if field == "kind":

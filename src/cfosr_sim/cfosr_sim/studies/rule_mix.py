@@ -66,10 +66,13 @@ def _climb(trials: Trials) -> str:
 
 
 def _independent(line: Line, flow: Flow) -> bool:
-    """Say whether each arm simply works on what the arms upstream leave."""
+    """Say whether each arm simply works on what the arms upstream leave.
+
+    Jaws also depend on the objects that their arm cannot take, which are in their way.
+    """
     zones = sorted(arm.zone for arm in line.arms)
     in_series = all(first[1] < second[0] for first, second in itertools.pairwise(zones))
-    return in_series and flow.belt_on(line).is_constant
+    return in_series and not line.is_solid and flow.belt_on(line).is_constant
 
 
 @dataclass(frozen=True)

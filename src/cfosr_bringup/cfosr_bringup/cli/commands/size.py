@@ -1,7 +1,8 @@
 """`cfosr size`."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from cfosr_bringup.cli.text_table import text_table
 from cfosr_bringup.options import Option, bounded
 from cfosr_bringup.shipped import CATALOGUES, locate
 from cfosr_sim import Flow, FlowSpec, generate_flow
+from cfosr_sim.generate import spec_for_line
 from cfosr_sim.studies.chutes import report as chute_report
 from cfosr_sim.studies.chutes.advice import advise
 from cfosr_sim.studies.chutes.halves import halves_of
@@ -82,7 +84,7 @@ def run(args: argparse.Namespace) -> int:
     base, catalogue = read_line(args.line), read_settings(args.catalogue, Catalogue)
     if args.speeds or not catalogue.belts:
         catalogue = catalogue.at_speeds(args.speeds or [base.belt.speed])
-    loads = _loads(args, base)
+    loads = _loads(args, base, catalogue)
     need = Need(base, catalogue, loads, args.target, args.max_arms, args.policy, args.effort)
     with study_options.open_runner(args, [args.policy]) as runner:
         sizing = size(need, runner)
@@ -115,7 +117,7 @@ def _place_chutes(args: argparse.Namespace) -> int:
     if args.flow:
         name, flow = _recorded(args, line)
     else:
-        spec = FlowSpec(2 * args.duration, line.belt.width, *args.max_flow)
+        (spec,) = _specs(args, line, 2 * args.duration, [args.seed])
         name, flow = "the synthetic flow", generate_flow(spec, args.seed)
     halves = halves_of(name, flow, args.duration)
     with study_options.open_runner(args, [args.policy]) as runner:
@@ -129,13 +131,23 @@ def _place_chutes(args: argparse.Namespace) -> int:
     return 0
 
 
-def _loads(args: argparse.Namespace, base: Line) -> list[Load]:
+def _loads(args: argparse.Namespace, base: Line, catalogue: Catalogue) -> list[Load]:
     seeds = range(args.seed, args.seed + args.seeds)
     if not args.flow:
-        rates = args.max_flow or [FlowSpec().max_flow]
-        specs = [FlowSpec(args.duration, base.belt.width, rate) for rate in rates]
+        uncontrolled = replace(base, belt_control=None)
+        lines = [catalogue.build(uncontrolled, layout) for layout in catalogue.layouts(max_arms=1)]
+        # Bodies that lie apart on the slowest belt do so on all.
+        line = min(lines, key=lambda line: (not line.is_solid, line.belt.speed))
+        specs = _specs(args, line, args.duration, seeds)
         return [synthetic_load(spec, seeds) for spec in specs]
     return [recorded_load(*_recorded(args, base), args.duration, seeds)]
+
+
+def _specs(
+    args: argparse.Namespace, line: Line, duration: float, seeds: Sequence[int]
+) -> list[FlowSpec]:
+    specs = [FlowSpec(duration, max_flow=rate) for rate in args.max_flow] or [FlowSpec(duration)]
+    return [spec_for_line(line, spec, seeds, may_thin=not args.max_flow) for spec in specs]
 
 
 def _recorded(args: argparse.Namespace, line: Line) -> tuple[str, Flow]:

@@ -13,6 +13,7 @@ from cfosr_bringup.cli.typed_options import one_of, options_for, settings_from
 from cfosr_bringup.options import Option
 from cfosr_bringup.shipped import FLOWS, LINES
 from cfosr_sim import generate_flow, write_flow
+from cfosr_sim.generate import spec_for_line
 from cfosr_sim.studies.paper_cases import TUNING_FLOW, tuning_line
 from cfosr_sim.studies.trials import Case, Trials
 from cfosr_sim.studies.tune.genetic import Genetics
@@ -98,7 +99,8 @@ def _case(args: argparse.Namespace) -> Case:
     if args.flow or args.topic or args.columns:
         flow = options.flow_for(line, args)
     else:
-        flow = generate_flow(replace(TUNING_FLOW, belt_width=line.belt.width), args.seed)
+        spec = spec_for_line(line, TUNING_FLOW, [args.seed], may_thin=True)
+        flow = generate_flow(spec, args.seed)
     if not flow.objects:
         raise InputError(f"{args.flow}: has no objects, so every rule would do as well")
     return Case(replace(line, weights=args.weights or line.weights), flow, args.seed)

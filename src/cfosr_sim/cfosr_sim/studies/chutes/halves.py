@@ -1,14 +1,15 @@
 """Splits a flow in two: one half to search on, and one to confirm the result on."""
 
 import bisect
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from cfosr_records.flows import Flow, FlowObject
+from cfosr_records.flows import Flow, FlowObject, Thing, flow_of, things_of
 from cfosr_sim.generate import LEAD_IN
-from cfosr_sim.studies.size.loads import running_objects
+from cfosr_sim.studies.size.loads import running_flow
 
 _BLOCK = 10.0  # [s] Longer than an object stays in a zone, so a block keeps its bursts
 _LEAST_BLOCKS = 4
@@ -21,7 +22,7 @@ class Halves(NamedTuple):
         search: The first, third, fifth, ... block, one after the other.
         held_out: The other blocks, likewise.
         both: All of them in their order, which for a short flow is the whole flow.
-        held_out_blocks: The ids in each block of ``held_out``.
+        held_out_blocks: The objects' ids in each block of ``held_out``.
 
     """
 
@@ -36,28 +37,31 @@ def halves_of(name: str, flow: Flow, duration: float) -> Halves:
 
     Raises InputError, under ``name``, if the flow is too short.
     """
-    objects = running_objects(name, flow)
-    times = [item.time for item in objects]
-    span = times[-1] + 1e-6
+    running = running_flow(name, flow)
+    span = running.objects[-1].time + 1e-6
+    things = things_of(running)
+    times = [thing.time for thing in things]
     length = span / max(round(span / _BLOCK), _LEAST_BLOCKS)
-    cuts = [bisect.bisect_left(times, n * length) for n in range(round(span / length))]
+    cuts = [bisect.bisect_left(times, n * length) for n in range(round(span / length) + 1)]
     blocks = [
-        [replace(item, time=item.time - number * length) for item in objects[first:last]]
-        for number, (first, last) in enumerate(zip(cuts, [*cuts[1:], len(times)], strict=True))
-        if first < last
+        [replace(item, time=item.time - number * length) for item in things[first:last]]
+        for number, (first, last) in enumerate(itertools.pairwise(cuts))
+        if _object_ids(things[first:last])
     ]
     count = min(max(2 * math.ceil(duration / length), _LEAST_BLOCKS), len(blocks))
     blocks = [blocks[number * len(blocks) // count] for number in range(count)]
     flows = (_joined(some, length) for some in (blocks[::2], blocks[1::2], blocks))
     search, held_out, both = flows
-    return Halves(search, held_out, both, [[item.id for item in block] for block in blocks[1::2]])
+    return Halves(search, held_out, both, [_object_ids(block) for block in blocks[1::2]])
 
 
-def _joined(blocks: Sequence[Sequence[FlowObject]], length: float) -> Flow:
-    return Flow(
-        tuple(
-            replace(item, time=round(LEAD_IN + number * length + item.time, 6))
-            for number, block in enumerate(blocks)
-            for item in block
-        )
+def _object_ids(block: Sequence[Thing]) -> list[str]:
+    return [thing.id for thing in block if isinstance(thing, FlowObject)]
+
+
+def _joined(blocks: Sequence[Sequence[Thing]], length: float) -> Flow:
+    return flow_of(
+        replace(item, time=round(LEAD_IN + number * length + item.time, 6))
+        for number, block in enumerate(blocks)
+        for item in block
     )

@@ -1,5 +1,6 @@
 """The flows that a layout must cope with."""
 
+import bisect
 import itertools
 import math
 import random
@@ -9,7 +10,7 @@ from typing import NamedTuple
 
 from cfosr_allocator import InputError
 from cfosr_allocator.support.wording import counted
-from cfosr_records.flows import Flow, FlowObject
+from cfosr_records.flows import Flow, Thing, flow_of, things_of
 from cfosr_sim.generate import LEAD_IN, FlowSpec, generate_flow
 
 _LEAST_OBJECTS, _LEAST_SECONDS = 10, 10.0  # Less shows no rate of arrival
@@ -36,18 +37,19 @@ def synthetic_load(spec: FlowSpec, seeds: Sequence[int]) -> Load:
 
 def recorded_load(name: str, flow: Flow, duration: float, seeds: Sequence[int]) -> Load:
     """Return samples of a flow, or raise InputError. Its times are kept, but not its belt."""
-    running = running_objects(name, flow)
-    objects = sorted(flow.objects, key=lambda item: item.time)
+    running = running_flow(name, flow)
+    things = things_of(flow)
     if flow.belt:  # A bag's times are on the Unix clock, and its travel would start in 1970
-        objects = [replace(o, time=round(o.time - objects[0].time + LEAD_IN, 6)) for o in objects]
+        things = [replace(o, time=round(o.time - things[0].time + LEAD_IN, 6)) for o in things]
     samples = [_resampled(running, duration, seed) for seed in seeds]
-    return Load(name, samples, Flow(tuple(objects), doubts=flow.doubts))
+    return Load(name, samples, replace(flow_of(things), doubts=flow.doubts))
 
 
-def running_objects(name: str, flow: Flow) -> list[FlowObject]:
-    """Return a flow's objects in order from time 0, or raise InputError if they are too few.
+def running_flow(name: str, flow: Flow) -> Flow:
+    """Return a flow in order, with its first object at time 0, or raise InputError if it is short.
 
     Each gap is shortened to a block at most. A pause costs no score, and would leave blocks empty.
+    Coal moves with the nearest object, and is left out if that is over half a block away.
     """
     objects = sorted(flow.objects, key=lambda item: item.time)
     span = objects[-1].time - objects[0].time if objects else 0.0
@@ -58,22 +60,32 @@ def running_objects(name: str, flow: Flow) -> list[FlowObject]:
         )
     gaps = (min(b.time - a.time, _BLOCK) for a, b in itertools.pairwise(objects))
     times = itertools.accumulate(gaps, initial=0.0)
-    return [replace(item, time=time) for item, time in zip(objects, times, strict=True)]
+    moved = [replace(item, time=time) for item, time in zip(objects, times, strict=True)]
+    midpoints = [(a.time + b.time) / 2 for a, b in itertools.pairwise(objects)]
+    coal = []
+    for lump in sorted(flow.coal, key=lambda lump: lump.time):
+        nearest = bisect.bisect(midpoints, lump.time)
+        if abs(lag := lump.time - objects[nearest].time) <= _BLOCK / 2:
+            coal.append(replace(lump, time=moved[nearest].time + lag))
+    return Flow(tuple(moved), coal=tuple(coal))
 
 
-def _resampled(objects: Sequence[FlowObject], duration: float, seed: int) -> Flow:
+def _resampled(flow: Flow, duration: float, seed: int) -> Flow:
     """Join blocks of a flow, each from a random place in its own stretch (a block bootstrap)."""
     draw = random.Random(f"blocks {seed}")
+    objects = flow.objects
     first, count = objects[0].time, len(objects)
     # The flow is taken as a loop, closed by one mean gap, so every object is as likely to be drawn.
     loop = (objects[-1].time - first) * count / (count - 1)
+    margin = loop / count / 2
+    things = [one for one in things_of(flow) if -margin <= one.time - first < loop - margin]
     block = min(_BLOCK, loop, duration)
     blocks = math.ceil(duration / block)
-    drawn: list[FlowObject] = []
+    drawn: list[Thing] = []
     for index in range(blocks):
         start = first + loop * (index + draw.random()) / blocks
-        for item in objects:
+        for item in things:
             if (offset := (item.time - start) % loop) < block:
                 time = round(LEAD_IN + index * block + offset, 6)
                 drawn.append(replace(item, id=str(len(drawn) + 1), time=time))
-    return Flow(tuple(drawn))
+    return flow_of(drawn)
