@@ -1,9 +1,12 @@
 """Where objects are released."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from cfosr_allocator.model.objects import Kind
+from cfosr_allocator.support.errors import InputError
 from cfosr_allocator.support.settings import SettingError, Settings, number
 
 
@@ -18,6 +21,15 @@ class Place(NamedTuple):
 
     x: float
     y: float
+
+
+def place_from(values: Sequence[float]) -> Place | None:
+    """Return the place that a message gives as its x and y, or None for an empty one."""
+    if not len(values):
+        return None
+    if len(values) != 2 or not math.isfinite(sum(values)):
+        raise InputError(f"a place must be empty, or a finite x and y, not {list(values)}")
+    return Place(float(values[0]), float(values[1]))
 
 
 @dataclass(frozen=True)

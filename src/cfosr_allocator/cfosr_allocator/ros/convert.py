@@ -2,7 +2,7 @@
 
 import array
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any, TypeVar
 
@@ -13,7 +13,7 @@ from std_msgs.msg import Header
 
 from cfosr_allocator.model.belt_state import FASTEST, BeltState, check_belt
 from cfosr_allocator.model.bodies import Body
-from cfosr_allocator.model.chutes import Place
+from cfosr_allocator.model.chutes import Place, place_from
 from cfosr_allocator.model.environment_state import EnvironmentState, Floats
 from cfosr_allocator.model.messages import (
     ArmState,
@@ -103,14 +103,6 @@ def _place_to_msg(place: Place | None) -> list[float]:
     return [float(value) for value in place or ()]
 
 
-def _place_from_msg(values: Sequence[float]) -> Place | None:
-    if not len(values):
-        return None
-    if len(values) != 2 or not math.isfinite(sum(values)):
-        raise InputError(f"a place must be empty, or a finite x and y, not {list(values)}")
-    return Place(*values)
-
-
 def _grip_from_msg(grip: msg.Grip) -> Grip | None:
     return Grip(grip.yaw, grip.gap, grip.height, grip.hover, grip.clear) if grip.gap else None
 
@@ -173,8 +165,8 @@ def assignment_from_msg(job: msg.Assignment) -> Assignment:
         job.x,
         job.belt_speed,
         job.revision,
-        _place_from_msg(job.start),
-        _place_from_msg(job.drop),
+        place_from(job.start),
+        place_from(job.drop),
         _grip_from_msg(job.grip),
         job.load_height,
     )
@@ -238,7 +230,7 @@ def arm_from_msg(robot: msg.RobotState, time: float) -> ArmState:
         tuple(report_from_msg(report) for report in robot.reports),
         tuple(robot.removed),
         robot.follows_belt,
-        _place_from_msg(robot.place),
+        place_from(robot.place),
     )
 
 

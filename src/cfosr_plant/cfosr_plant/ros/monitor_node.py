@@ -131,7 +131,10 @@ class MonitorNode(Node):
         records = (*accounts.objects.on_line.values(), *accounts.objects.just_missed)
         objects = [replace(r.item, travel=r.travel) for r in records if r.is_on_belt]
         belt = accounts.belt.latest
-        return Snapshot(accounts.now - delay, belt.travel if belt else 0.0, objects, jobs)
+        travel = belt.travel if belt else 0.0
+        places = {name: arm.place for name, arm in accounts.arms.items()}
+        coal = accounts.coal.on_line.values()
+        return Snapshot(accounts.now - delay, travel, objects, jobs, places, coal)
 
     def _status(self) -> bytes:
         now = time.monotonic()

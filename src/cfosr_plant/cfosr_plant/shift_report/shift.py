@@ -124,6 +124,7 @@ def _result(accounts: Accounts, warnings: tuple[str, ...]) -> Result:
         end=end,
         complete=complete,
         warnings=warnings,
+        coal=sorted([*journal.coal, *accounts.coal.on_line.values()], key=lambda lump: lump.travel),
     )
 
 

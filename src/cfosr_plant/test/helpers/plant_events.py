@@ -21,8 +21,8 @@ STEP = 0.25
 class ScriptedLine:
     """Two arms over a belt at 0.5 m/s. The camera is at x = -2 m, and the line ends at 4.2 m."""
 
-    def __init__(self, now=100.0, *, keep=True):
-        self.accounts = Accounts(line_of(), Journal(keep=keep))
+    def __init__(self, now=100.0, *, keep=True, line=None):
+        self.accounts = Accounts(line or line_of(), Journal(keep=keep))
         self.now, self.travel, self.speed, self.known_since = now, 0.0, 0.5, 0.0
         self.arms = {"arm_0": {}, "arm_1": {}}
         self._jobs = 0
@@ -50,10 +50,10 @@ class ScriptedLine:
         )
         self.accounts.alerts.take(alert, self.accounts.belt.offset, self.accounts.since)
 
-    def send(self, item, arm="arm_0"):
+    def send(self, item, arm="arm_0", **details):
         self._jobs += 1
         times = (self.now, self.now + 0.5, self.now + 1.0)
-        job = Assignment(self._jobs, arm, item, *times, 1.0, self.speed)
+        job = Assignment(self._jobs, arm, item, *times, 1.0, self.speed, **details)
         self.arms[arm].update(status=ArmStatus.BUSY, queue=(job,))
         self.run(2 * STEP)
         return job

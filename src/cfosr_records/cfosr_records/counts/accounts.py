@@ -8,10 +8,10 @@ from cfosr_allocator.model.line import MAX_ARMS
 from cfosr_records.counts.alerts import AlertAccount
 from cfosr_records.counts.arms import ArmAccount, Attempt
 from cfosr_records.counts.belt import BeltAccount
+from cfosr_records.counts.coal import CoalAccount
 from cfosr_records.counts.journal import Journal, Period, Standing
 from cfosr_records.counts.objects import ObjectAccount
 from cfosr_records.results.metrics import Metrics, Tally
-from cfosr_records.results.result import Pick
 
 NO_DATA = "no message on any topic"
 
@@ -46,6 +46,7 @@ class Accounts:
         self.longest_silence = max(2.0, 3 * line.step)
         self.belt = BeltAccount(self.journal, self.longest_silence)
         self.objects = ObjectAccount(line, self.belt, self.journal)
+        self.coal = CoalAccount(line, self.belt, self.journal)
         self.alerts = AlertAccount(self.objects, self.journal)
         self.arms: dict[str, ArmAccount] = {}
         self._held: set[str] = set()
@@ -59,7 +60,7 @@ class Accounts:
         if now - self.now > self.longest_silence or not self.now:
             if self.now:
                 self.interrupt()
-                self.objects.lose_sight()
+                self._lose_sight()
                 self.journal.gaps.append(Period(self.now, now, NO_DATA))
                 self._gap_seconds += now - self.now
             self.since = self.since or now
@@ -87,8 +88,9 @@ class Accounts:
         if before and belt.time <= before.time:
             return
         if before and belt.known_since > before.time:
-            self.objects.lose_sight()
+            self._lose_sight()
         self.belt.follow(belt)
+        self.coal.sweep()
         if self._first_work.time == math.inf and (entry := self.objects.entry_time()) is not None:
             self._note_work(entry, entry)
         for record in self.objects.count_misses(self._held):
@@ -127,6 +129,10 @@ class Accounts:
         busy = {name: arm.busy_seconds for name, arm in self.arms.items()}
         return self.objects.tally.metrics(busy, self.uptime(ended=ended))
 
+    def _lose_sight(self) -> None:
+        self.objects.lose_sight()
+        self.coal.lose_sight()
+
     def _open_arm(self, name: str) -> ArmAccount:
         if len(self.arms) >= 2 * MAX_ARMS:
             raise InputError(f"arm {name}: there are too many arms that the line does not have")
@@ -139,15 +145,14 @@ class Accounts:
         self._last_work = max(self._last_work, _Moment(last, self._gap_seconds))
 
     def _enter(self, arm: str, attempt: Attempt) -> None:
-        report, job = attempt
+        report, job, _ = attempt
         record, belt = self.objects.find(report.object_id), self.belt.latest
         x = y = 0.0
         if job:
             x, y = job.x, job.object.y
         elif record and belt:
             x, y = belt.travel_at(report.meet) - record.travel, record.item.y
-        times = (report.depart, report.meet, report.free)
-        pick = Pick(report.object_id, arm, *times, report.outcome, x, y, report.detail)
+        pick = attempt.as_pick(arm, x, y)
         self.journal.picks.append(pick)
         self._note_work(pick.depart, -math.inf if pick.outcome is Outcome.DECLINED else pick.free)
         if report.outcome is Outcome.PICKED:

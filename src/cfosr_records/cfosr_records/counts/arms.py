@@ -3,8 +3,9 @@
 from collections import deque
 from typing import NamedTuple
 
-from cfosr_allocator import ArmState, ArmStatus, Assignment, Outcome, PickReport
+from cfosr_allocator import ArmState, ArmStatus, Assignment, Outcome, PickReport, Place
 from cfosr_records.counts.journal import Journal, Period
+from cfosr_records.results.result import Pick
 
 FAULT, SILENT = "fault", "silent"
 
@@ -15,10 +16,25 @@ _SHOWN = 8  # Attempts
 
 
 class Attempt(NamedTuple):
-    """A report, and its assignment if that was ever seen in the arm's queue."""
+    """One attempt of an arm.
+
+    Attributes:
+        report: How it ended.
+        job: Its assignment, if that was ever seen in the arm's queue.
+        end: Where it left the arm. With None, at home.
+
+    """
 
     report: PickReport
     job: Assignment | None
+    end: Place | None
+
+    def as_pick(self, arm: str, x: float, y: float) -> Pick:
+        """Return it as a result holds it, given where the tool met the object."""
+        report = self.report
+        times = (report.depart, report.meet, report.free)
+        pick = Pick(report.object_id, arm, *times, report.outcome, x, y, report.detail)
+        return pick.with_details(None, None, self.job.start if self.job else None, self.end)
 
 
 class ArmAccount:
@@ -45,6 +61,11 @@ class ArmAccount:
         self._fault_since: float | None = None
         self.resume(now)
 
+    @property
+    def place(self) -> Place | None:
+        """Where it stands, or where its next pick starts. With None, at home."""
+        return self.state.place if self.state else None
+
     def hear(self, state: ArmState) -> list[Attempt]:
         """Take a state, and return the attempts that have ended since the last one."""
         self._note_outage(state)
@@ -65,7 +86,7 @@ class ArmAccount:
 
     def current(self, now: float) -> Assignment | None:
         """Return the assignment for which the arm is away from home."""
-        ended = (job for report, job in self.recent if report.outcome is not Outcome.DECLINED)
+        ended = (job for report, job, _ in self.recent if report.outcome is not Outcome.DECLINED)
         jobs = (*(self.state.queue if self.state else ()), *ended)
         return next((job for job in jobs if job and job.depart <= now < job.free), None)
 
@@ -118,5 +139,6 @@ class ArmAccount:
                 job = jobs.get(key)
                 left = report.outcome in _LEFT_HOME or (job and job.depart < before.time)
                 if left or report.outcome is Outcome.DECLINED:
-                    attempts.append(Attempt(report, job))
+                    end = job.drop if job and report.outcome is Outcome.PICKED else state.place
+                    attempts.append(Attempt(report, job, end))
         return sorted(attempts, key=lambda attempt: attempt.report.depart)

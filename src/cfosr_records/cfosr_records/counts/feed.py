@@ -4,6 +4,7 @@ import contextlib
 import struct
 from collections import OrderedDict
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from cfosr_allocator import ArmState, InputError
@@ -142,11 +143,16 @@ class Feed:
 
     def _enter_objects(self, message: Any) -> None:
         objects = self.accounts.objects
+        coal = self.accounts.coal
         for object_id in message.retracted:
             objects.rule_out(object_id, Standing.RETRACTED)
+            coal.retract(object_id)
         for entry in message.objects:
             with self._tolerating(OBJECTS):
                 objects.see(records.foreign_object(entry))
+        for entry in message.coal:
+            with self._tolerating(OBJECTS):
+                coal.see(records.coal_lump(entry))
 
     def _enter_arms(self, payload: bytes, time: float) -> None:
         """Decode a message only if more than its stamp is new, which few of them are."""
@@ -160,8 +166,6 @@ class Feed:
             if len(self._arm_states) > 2 * MAX_ARMS:
                 self._arm_states.popitem(last=False)
         self._arm_states.move_to_end(body)
-        for s in self._arm_states[body]:
+        for state in self._arm_states[body]:
             with self._tolerating(ROBOT_STATES):
-                self.accounts.hear(
-                    ArmState(s.name, time, s.status, 0.0, s.queue, s.reports, s.removed)
-                )
+                self.accounts.hear(replace(state, time=time))

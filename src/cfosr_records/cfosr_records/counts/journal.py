@@ -4,7 +4,7 @@ import enum
 from collections import deque
 from dataclasses import dataclass
 
-from cfosr_allocator import BeltState, ForeignObject
+from cfosr_allocator import BeltState, Body, ForeignObject
 from cfosr_allocator.model.messages import SundryAlert
 from cfosr_records.results.metrics import Tally
 from cfosr_records.results.result import Pick
@@ -82,6 +82,7 @@ class Journal:
         length = None if keep else 0
         self.belt: deque[BeltState] = deque(maxlen=length)
         self.objects: deque[ObjectRecord] = deque(maxlen=length)
+        self.coal: deque[Body] = deque(maxlen=length)
         self.picks: deque[Pick] = deque(maxlen=length)
         self.alerts: deque[AlertRecord] = deque(maxlen=length)
         self.stops: deque[Period] = deque(maxlen=length)

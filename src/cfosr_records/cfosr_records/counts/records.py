@@ -11,12 +11,15 @@ from cfosr_allocator import (
     ArmStatus,
     Assignment,
     BeltState,
+    Body,
     ForeignObject,
+    Grip,
     InputError,
     Outcome,
     PickReport,
 )
 from cfosr_allocator.model.belt_state import check_belt
+from cfosr_allocator.model.chutes import place_from
 from cfosr_allocator.model.messages import BeltRequest, SundryAlert
 from cfosr_allocator.model.objects import kind_coded
 from cfosr_allocator.support.timestamps import seconds_of, stamp_of
@@ -32,7 +35,13 @@ _LONGEST_PICK = 3600.0  # [s] A time that is further from its message's stamp wa
 def foreign_object(entry: Any) -> ForeignObject:
     """Read a ForeignObject."""
     features = (entry.travel, entry.y, entry.yaw, entry.mass, entry.area, entry.length)
-    return ForeignObject(entry.id, kind_coded(entry.kind), *features)
+    return ForeignObject(entry.id, kind_coded(entry.kind), *features, entry.width, entry.height)
+
+
+def coal_lump(entry: Any) -> Body:
+    """Read a Body."""
+    sizes = (entry.length, entry.width, entry.height, entry.mass)
+    return Body(entry.id, entry.travel, entry.y, entry.yaw, *sizes)
 
 
 def belt_state(message: Any, delay: float) -> BeltState:
@@ -78,7 +87,17 @@ def arm_state(robot: Any, stamp: float, delay: float) -> ArmState:
         item.check(math.inf)
         if not math.isfinite(job.x):
             raise InputError(f"assignment {job.id}: x is {job.x}")
-        return Assignment(job.id, job.arm, item, *times(job), job.x, job.belt_speed)
+        return Assignment(
+            job.id,
+            job.arm,
+            item,
+            *times(job),
+            job.x,
+            job.belt_speed,
+            start=place_from(job.start),
+            drop=place_from(job.drop),
+            grip=_grip(job),
+        )
 
     def report(ended: Any) -> PickReport:
         outcome = _coded(OUTCOMES, ended.outcome, "outcome")
@@ -93,7 +112,15 @@ def arm_state(robot: Any, stamp: float, delay: float) -> ArmState:
         queue=tuple(map(assignment, robot.queue)),
         reports=tuple(map(report, robot.reports)),
         removed=tuple(robot.removed),
+        place=place_from(robot.place),
     )
+
+
+def _grip(job: Any) -> Grip | None:
+    values = (job.grip.yaw, job.grip.gap, job.grip.height, job.grip.hover, job.grip.clear)
+    if not math.isfinite(sum(values)):
+        raise InputError(f"assignment {job.id}: its grip has a value that is not finite")
+    return Grip(*values) if job.grip.gap else None
 
 
 def _coded(members: dict[int, T], code: int, what: str) -> T:

@@ -1,7 +1,7 @@
 """A line as markers, for RViz or Foxglove."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -9,13 +9,17 @@ from geometry_msgs.msg import Point
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from cfosr_allocator import Arm, ArmType, Assignment, ForeignObject, Kind, Line
+from cfosr_allocator import Arm, ArmType, Assignment, Body, Chute, ForeignObject, Kind, Line, Place
+from cfosr_allocator.model.bodies import outline
 from cfosr_allocator.ros import convert
+from cfosr_records.reports.top_view import shown_box
 
 Triple = tuple[float, float, float]
 Colour = tuple[float, float, float, float]
 
-_BELT: Colour = (0.12, 0.12, 0.14, 1.0)
+_BELT: Colour = (0.15, 0.17, 0.21, 1.0)
+_COAL: Colour = (0.03, 0.03, 0.04, 1.0)
+_CHUTE: Colour = (0.45, 0.48, 0.53, 1.0)
 _TEXT: Colour = (1.0, 1.0, 1.0, 1.0)
 _KINDS: dict[Kind, Colour] = {
     Kind.GANGUE: (0.65, 0.65, 0.62, 1.0),
@@ -29,6 +33,9 @@ _ARMS: dict[ArmType, Triple] = {
 }
 RUN_OUT = 0.5  # [m] What is shown of the belt after the last zone
 _ROCK_DENSITY = 2000.0  # [kg/m^3] Only to size a cube
+_SLAB = 0.04  # [m] The thickness of the belt and of a chute
+_TOOL: Triple = (0.12, 0.12, 0.3)  # [m]
+_FINGER_LENGTH = 0.2  # [m] Line files do not give it
 
 
 class Snapshot(NamedTuple):
@@ -38,7 +45,9 @@ class Snapshot(NamedTuple):
         now: [s] The time.
         travel: [m] The belt's travel.
         objects: Those that lie on the belt.
-        jobs: By arm, the assignment for which it is away from home.
+        jobs: By arm, the assignment that it is carrying out.
+        places: By arm, where it stands when it has none. Otherwise that is its home.
+        coal: The lumps of coal on the belt.
 
     """
 
@@ -46,50 +55,112 @@ class Snapshot(NamedTuple):
     travel: float
     objects: Iterable[ForeignObject]
     jobs: Mapping[str, Assignment | None]
+    places: Mapping[str, Place | None]
+    coal: Iterable[Body]
 
 
-def draw(line: Line, snapshot: Snapshot) -> MarkerArray:
-    """Draw the belt, the zones, the tools and the objects in sight."""
-    header = convert.header(snapshot.now)
-    first, last, middle = line.belt.detect_at, line.end + RUN_OUT, line.belt.width / 2
-    belt_size = (last - first, line.belt.width, 0.04)
-    markers = [_marker("belt", Marker.CUBE, ((first + last) / 2, middle, -0.02), belt_size, _BELT)]
-    for arm in line.arms:
-        (start, end), colour = arm.zone, _ARMS[arm.type]
-        centre, size = ((start + end) / 2, middle, 0.0), (end - start, line.belt.width, 0.004)
-        label = _marker(
-            "names", Marker.TEXT_VIEW_FACING, (centre[0], -0.3, 0.1), (0, 0, 0.2), _TEXT
-        )
-        label.text, tool = arm.name, _tool(arm, snapshot)
-        markers += [
-            _marker("zones", Marker.CUBE, centre, size, (*colour, 0.3)),
-            _marker("tools", Marker.CYLINDER, tool, (0.12, 0.12, 0.3), (*colour, 1.0)),
-            label,
-        ]
-    for item in snapshot.objects:
-        if first <= (x := snapshot.travel - item.travel) <= last:
-            size = _size(item)
-            place = (x, item.y, size[2] / 2)
-            marker = _marker("objects", Marker.CUBE, place, size, _KINDS[item.kind])
-            marker.pose.orientation.z = math.sin(item.yaw / 2)
-            marker.pose.orientation.w = math.cos(item.yaw / 2)
-            markers.append(marker)
-    for number, marker in enumerate(markers):
-        marker.header, marker.id = header, number
-    return MarkerArray(markers=[Marker(header=header, action=Marker.DELETEALL), *markers])
+class Drawing:
+    """Draws one line again and again.
+
+    Making a marker costs more than sending it, so those of the fixtures and the coal are kept.
+    """
+
+    def __init__(self, line: Line) -> None:
+        self._line = line
+        self._first_x = line.belt.detect_at
+        self._last_x = line.end + RUN_OUT
+        self._fixtures = [_slab("belt", (self._first_x, self._last_x), (0, line.belt.width), _BELT)]
+        for arm in line.arms:
+            self._fixtures += _zone(arm, line.belt.width)
+        for chute in line.chutes:
+            self._fixtures += _chute(chute)
+        self._coal: dict[Body, Marker] = {}
+
+    def draw(self, snapshot: Snapshot) -> MarkerArray:
+        """Return the whole picture. The next call changes its markers."""
+        markers = [*self._fixtures, *self._objects(snapshot), *self._moved_coal(snapshot)]
+        for arm in self._line.arms:
+            markers += _tool(arm, snapshot)
+        header = convert.header(snapshot.now)
+        for number, marker in enumerate(markers):
+            marker.header = header
+            marker.id = number
+        return MarkerArray(markers=[Marker(header=header, action=Marker.DELETEALL), *markers])
+
+    def _objects(self, snapshot: Snapshot) -> Iterator[Marker]:
+        for item in snapshot.objects:
+            if self._first_x <= (x := snapshot.travel - item.travel) <= self._last_x:
+                box = shown_box(self._line, item)
+                size = (box.length, box.width, box.height) if box else _symbol_size(item)
+                yield _box("objects", (x, item.y, 0.0), size, item.yaw, _KINDS[item.kind])
+
+    def _moved_coal(self, snapshot: Snapshot) -> Iterable[Marker]:
+        in_sight = {}
+        for lump in snapshot.coal:
+            if self._first_x <= (x := snapshot.travel - lump.travel) <= self._last_x:
+                marker = self._coal.get(lump) or _lump(lump)
+                marker.pose.position.x = float(x)
+                in_sight[lump] = marker
+        self._coal = in_sight
+        return in_sight.values()
 
 
-def _tool(arm: Arm, snapshot: Snapshot) -> Triple:
-    """Place the tool on straight lines from home to the meeting and back: a sketch of its path."""
-    job, high = snapshot.jobs.get(arm.name), 0.2 + arm.lift
-    if job is None:
-        return (*arm.home, high)
-    away = float(np.interp(snapshot.now, (job.depart, job.meet, job.free), (0, 1, 0)))
-    home_x, home_y = arm.home
-    return home_x + away * (job.x - home_x), home_y + away * (job.object.y - home_y), high
+def _zone(arm: Arm, belt_width: float) -> list[Marker]:
+    start, end = arm.zone
+    middle = (start + end) / 2
+    size = (end - start, belt_width, 0.004)
+    return [
+        _marker("zones", Marker.CUBE, (middle, belt_width / 2, 0.0), size, (*_ARMS[arm.type], 0.3)),
+        _label("names", arm.name, (middle, -0.3, 0.1), 0.2),
+    ]
 
 
-def _size(item: ForeignObject) -> Triple:
+def _chute(chute: Chute) -> list[Marker]:
+    """Draw a chute, and name its kinds at the edge that is far from the belt."""
+    far_edge = max(chute.y, key=abs)
+    return [
+        _slab("chutes", chute.x, chute.y, _CHUTE),
+        _label("chutes", "/".join(chute.takes), (sum(chute.x) / 2, far_edge, 0.05), 0.12),
+    ]
+
+
+def _lump(lump: Body) -> Marker:
+    box = outline(lump)
+    return _box("coal", (0.0, box.y, 0.0), (box.length, box.width, box.height), box.yaw, _COAL)
+
+
+def _tool(arm: Arm, snapshot: Snapshot) -> list[Marker]:
+    """Draw a tool at its full lift. Its jaws have the yaw and the gap of the grip under way."""
+    job = snapshot.jobs.get(arm.name)
+    x, y = _on_the_way(arm, job, snapshot.now) if job else snapshot.places.get(arm.name) or arm.home
+    colour = (*_ARMS[arm.type], 1.0)
+    if arm.gripper is None:
+        return [_marker("tools", Marker.CYLINDER, (x, y, arm.lift + 0.2), _TOOL, colour)]
+
+    grip = job.grip if job else None
+    yaw = grip.yaw if grip else 0.0
+    gap = grip.gap if grip else arm.gripper.opening
+    thickness, width = arm.gripper.finger
+    wrist = arm.lift + _FINGER_LENGTH
+    markers = [
+        _marker("tools", Marker.CYLINDER, (x, y, wrist + _TOOL[2] / 2), _TOOL, colour),
+        _box("jaws", (x, y, wrist), (width, gap + 2 * thickness, thickness), yaw, colour),
+    ]
+    reach = (gap + thickness) / 2
+    for offset in (-reach, reach):
+        tip = (x - offset * math.sin(yaw), y + offset * math.cos(yaw), arm.lift)
+        markers.append(_box("jaws", tip, (width, thickness, _FINGER_LENGTH), yaw, colour))
+    return markers
+
+
+def _on_the_way(arm: Arm, job: Assignment, now: float) -> Place:
+    """Sketch a tool's path as straight lines from its start to the meeting, and on to the drop."""
+    times = (job.depart, job.meet, job.free)
+    xs, ys = zip(job.start or arm.home, (job.x, job.object.y), job.drop or arm.home, strict=True)
+    return Place(float(np.interp(now, times, xs)), float(np.interp(now, times, ys)))
+
+
+def _symbol_size(item: ForeignObject) -> Triple:
     if item.kind is Kind.GANGUE:
         side = (item.mass / _ROCK_DENSITY) ** (1 / 3)
         return side, side, side
@@ -97,6 +168,27 @@ def _size(item: ForeignObject) -> Triple:
         return math.sqrt(item.area), math.sqrt(item.area), 0.02
     thickness = 0.015 if item.kind is Kind.WIRE else 0.06
     return item.length, thickness, thickness
+
+
+def _slab(group: str, x: tuple[float, float], y: tuple[float, float], colour: Colour) -> Marker:
+    """Return a rectangle whose top is level with the belt's."""
+    size = (x[1] - x[0], y[1] - y[0], _SLAB)
+    return _box(group, (sum(x) / 2, sum(y) / 2, -_SLAB), size, 0.0, colour)
+
+
+def _box(group: str, foot: Triple, size: Triple, yaw: float, colour: Colour) -> Marker:
+    """Return an upright box. ``foot`` is the centre of its lower face."""
+    x, y, bottom = foot
+    marker = _marker(group, Marker.CUBE, (x, y, bottom + size[2] / 2), size, colour)
+    marker.pose.orientation.z = math.sin(yaw / 2)
+    marker.pose.orientation.w = math.cos(yaw / 2)
+    return marker
+
+
+def _label(group: str, text: str, place: Triple, height: float) -> Marker:
+    marker = _marker(group, Marker.TEXT_VIEW_FACING, place, (0, 0, height), _TEXT)
+    marker.text = text
+    return marker
 
 
 def _marker(group: str, shape: int, place: Triple, size: Triple, colour: Colour) -> Marker:

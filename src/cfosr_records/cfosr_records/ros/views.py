@@ -12,7 +12,7 @@ from cfosr_allocator import Line
 from cfosr_allocator.ros import convert, names
 from cfosr_arms.back_ends.naming import ros_name
 from cfosr_records.results.metrics import Metrics
-from cfosr_records.ros.markers import Snapshot, draw
+from cfosr_records.ros.markers import Drawing, Snapshot
 
 MARKERS = names.Topic("markers", MarkerArray, names.LATEST)
 
@@ -21,7 +21,7 @@ class Views:
     """The publishers, on a node."""
 
     def __init__(self, node: Node, line: Line) -> None:
-        self._line = line
+        self._drawing = Drawing(line)
         self._metrics = names.METRICS.publisher(node)
         self._markers = MARKERS.publisher(node)
         _publish_frames(node, line)
@@ -36,7 +36,7 @@ class Views:
     def show_markers(self, snapshot: Callable[[], Snapshot]) -> None:
         """Publish the markers, if someone listens."""
         if self._markers.get_subscription_count():
-            self._markers.publish(draw(self._line, snapshot()))
+            self._markers.publish(self._drawing.draw(snapshot()))
 
 
 def _publish_frames(node: Node, line: Line) -> None:

@@ -5,7 +5,19 @@ import random
 from dataclasses import replace
 from html.parser import HTMLParser
 
-from cfosr_allocator import Allocator, Arm, ArmType, Belt, Kind, Line, make_policy
+from cfosr_allocator import (
+    Allocator,
+    Arm,
+    ArmType,
+    Belt,
+    Body,
+    Chute,
+    Jaws,
+    Kind,
+    Line,
+    Place,
+    make_policy,
+)
 from cfosr_allocator.model.belt_motion import BeltMotion, Stretch
 from cfosr_sim import Flow, FlowObject, evaluate
 from cfosr_sim.simulation.disturb import ArmFaults, Disturbances
@@ -65,6 +77,15 @@ def line_of(count=2, pitch=2.2, names=()):
     return Line(Belt(speed=0.5, width=0.8, detect_at=-2.0), tuple(arms))
 
 
+def solid_line_of(names=()):
+    """Return those two arms with jaws, a trough for gangue, and a small chute for all kinds."""
+    line = line_of(names=names)
+    jaws = Jaws(opening=0.4, finger=(0.02, 0.08), least_opening=0.05)
+    arms = [replace(arm, gripper=jaws, lift=0.4, home=(arm.home[0], -0.3)) for arm in line.arms]
+    chutes = (Chute((0.0, 2.0), (-0.6, -0.05), (Kind.GANGUE,)), Chute((2.4, 3.0), (-0.6, -0.05)))
+    return replace(line, arms=tuple(arms), chutes=chutes)
+
+
 def flow_of(count=60, gap=0.6, first=5.0, belt=None):
     draw = random.Random(1).uniform
     kinds = itertools.cycle([Kind.GANGUE] * 6 + [Kind.BAG, Kind.WIRE, Kind.WOOD])
@@ -79,6 +100,21 @@ def flow_of(count=60, gap=0.6, first=5.0, belt=None):
 
 def run_of(line=None, flow=None):
     return evaluate(line or line_of(), flow or flow_of(), "spt")
+
+
+def solid_run(lumps=300):
+    """Return a run of points, restaged with coal, and with each pick ending at a new place."""
+    result, draw = run_of(), random.Random(2).uniform
+    coal = [
+        Body(f"c{n}", 2.5 + n * 0.063, draw(0, 0.8), draw(-3, 3), draw(0.1, 0.2), 0.08, 0.07)
+        for n in range(lumps)
+    ]
+    picks, places = [], {}
+    for pick in result.picks:
+        drop = Place(draw(0.2, 1.8) if pick.arm == "arm_0" else 2.7, draw(-0.4, -0.2))
+        picks.append(pick.with_details(None, None, places.get(pick.arm), drop))
+        places[pick.arm] = drop
+    return replace(result, line=solid_line_of(), picks=picks, coal=coal)
 
 
 def stopped_after(seconds):
@@ -110,4 +146,5 @@ AWKWARD = {
     "before the clock starts": lambda: run_of(flow=flow_of(5, first=-50.0)),
     "on a calendar clock": lambda: run_of(flow=flow_of(first=1.8e9)),
     "troubled": troubled_run,
+    "solid": solid_run,
 }

@@ -1,14 +1,19 @@
 """The run report in a real browser."""
 
+import itertools
+import math
 from dataclasses import replace
 from importlib.resources import files
 
+import numpy as np
 import pytest
 
-from cfosr_allocator import Outcome
+from cfosr_allocator import Body, ForeignObject, Kind, Outcome
+from cfosr_allocator.model.bodies import outline
 from cfosr_records.reports.run import run_page
+from cfosr_sim import Fate
 from chromium import PATIENCE, open_browser, wait_for_text
-from report_cases import AWKWARD, ODD_NAME, troubled_run
+from report_cases import AWKWARD, ODD_NAME, run_of, solid_run, troubled_run
 
 PICTURE = "document.querySelector('.view').toDataURL()"
 # Counted in frames, each of which moves the time on by a bounded step, however late it comes.
@@ -23,13 +28,29 @@ PLAY_AND_PAUSE = """async () => {
   button.click();
   return [paused, await timeAfter(4)];
 }"""
+# The pixels that have one colour, with y upwards.
+PAINTED = """([red, green, blue]) => {
+  const canvas = document.querySelector(".view");
+  const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+  copy.drawImage(canvas, 0, 0);
+  const { data } = copy.getImageData(0, 0, canvas.width, canvas.height);
+  const pixels = [];
+  for (let at = 0; at < data.length; at += 4) {
+    if (data[at] === red && data[at + 1] === green && data[at + 2] === blue) {
+      pixels.push([(at / 4) % canvas.width, -Math.floor(at / 4 / canvas.width)]);
+    }
+  }
+  return pixels;
+}"""
 FRAMES = """times => {
   %s
   const scene = new Scene(JSON.parse(document.querySelector(".player script").textContent));
-  return times.map((time) => scene.frameAt(time)).map(({ belt, tools, objects, failures }) => ({
+  const frames = times.map((time) => scene.frameAt(time));
+  return frames.map(({ belt, tools, objects, coal, failures }) => ({
     travel: belt.travel,
     tools: Object.fromEntries(tools.map(({ arm, place }) => [arm.name, place])),
     objects: objects.map(({ x, y }) => [x, y]),
+    boxes: [...objects, ...coal].map(({ x, y, yaw, length, width }) => [x, y, yaw, length, width]),
     failures: failures.map(({ x, y }) => [x, y]),
   }));
 }""" % files("cfosr_records.reports").joinpath("assets/scene.js").read_text("utf-8")  # noqa: UP031
@@ -124,6 +145,55 @@ def test_a_pick_is_shown_where_its_object_was_whatever_place_was_planned(show):
     page = show(replace(result, picks=[late]))
     for frame in page.evaluate(FRAMES, [23.001, 23.1]):
         assert frame["tools"][pick.arm] == pytest.approx([10.25 - item.travel, item.y], abs=0.002)
+
+
+def test_a_tool_goes_from_its_start_to_its_drop_and_rests_there(show):
+    result = solid_run()
+    page = show(result)
+    for arm in result.line.arms:
+        picks = [pick for pick in result.picks if pick.arm == arm.name]
+        times = [time for pick in picks for time in (pick.depart, pick.meet, pick.free - 0.002)]
+        places = [frame["tools"][arm.name] for frame in page.evaluate(FRAMES, [0, *times, 1000])]
+        stages = [(pick.start or arm.home, (pick.x, pick.y), pick.drop) for pick in picks]
+        expected = [arm.home, *itertools.chain(*stages), picks[-1].drop]
+        assert np.array(places) == pytest.approx(np.array(expected), abs=0.025)
+
+
+@pytest.mark.parametrize("later", [0, 9e8])
+def test_coal_keeps_its_place_and_a_missing_size_is_estimated(show, later):
+    result = solid_run()
+    objects = [replace(item, travel=item.travel + later) for item in result.objects]
+    coal = [replace(lump, travel=lump.travel + later) for lump in result.coal]
+    start, end, now = (time + later / 0.5 for time in (result.start, result.end, 30.06))
+    page = show(replace(result, objects=objects, coal=coal, picks=[], start=start, end=end))
+    [frame] = page.evaluate(FRAMES, [now])
+    boxes = [outline(body) for body in (*result.objects, *result.coal)]
+    expected = [
+        (15.03 - box.travel, box.y, box.yaw % math.pi, box.length, box.width)
+        for box in boxes
+        if -2.3 < 15.03 - box.travel < 5.2
+    ]
+    drawn = np.array(frame["boxes"])
+    drawn[:, 2] %= math.pi
+    assert len(expected) > 100
+    assert drawn == pytest.approx(np.array(expected), abs=0.01)
+
+
+def test_boxes_are_painted_with_their_sides_and_their_yaw(show):
+    plank = ForeignObject("plank", Kind.WOOD, 10.0, 0.4, 0.5, length=0.7, width=0.2, height=0.1)
+    lump = Body("lump", 9.2, 0.4, -1.0, 0.5, 0.25, 0.1)
+    result = replace(solid_run(), objects=[plank], fates={"plank": Fate.NO_ROOM}, picks=[])
+    page = show(replace(result, coal=[lump]))
+    page.get_by_role("slider").fill("17")
+    scale = np.ptp(np.array(page.evaluate(PAINTED, [0x26, 0x2C, 0x36]))[:, 0]) / 7.5  # [px/m]
+    for body, colour in ((plank, [0xC9, 0x8F, 0x52]), (lump, [0x0E, 0x11, 0x16])):
+        pixels = np.array(page.evaluate(PAINTED, colour))
+        pixels = pixels[pixels[:, 0] < 2.2 * scale]  # The chutes hold samples of the kinds
+        variances, axes = np.linalg.eigh(np.cov(pixels.T / scale))
+        assert np.sqrt(12 * variances) == pytest.approx([body.width, body.length], abs=0.02)
+        assert math.atan(axes[1, 1] / axes[0, 1]) == pytest.approx(body.yaw, abs=0.02)
+    assert "Coal" in page.locator(".player .legend").inner_text()
+    assert "Coal" not in show(run_of()).locator(".player .legend").inner_text()
 
 
 def test_awkward_runs_are_drawn_and_fit_a_phone(show):

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from cfosr_allocator import Kind, Outcome
+from cfosr_allocator import Axes, AxisSettings, Kind, Outcome
 from cfosr_allocator.model.belt_motion import BeltMotion, Stretch
 from cfosr_allocator.support import wording
 from cfosr_records.reports import Section, result_files
@@ -26,6 +26,8 @@ from report_cases import (
     flow_of,
     line_of,
     run_of,
+    solid_line_of,
+    solid_run,
     stopped_after,
     troubled_run,
 )
@@ -130,6 +132,21 @@ def test_every_reason_for_a_miss_has_its_row(result, fate):
     assert tables.sundries_table(RunColumns(missed)).caption.startswith("The first 12 of 18 ")
 
 
+def test_the_remedy_for_a_lack_of_room_is_room_and_not_arms(result):
+    crowded = replace(result, fates=dict.fromkeys(result.fates, Fate.NO_ROOM))
+    [[*_, remedy]] = tables.reasons_table(RunColumns(crowded)).rows
+    assert "Spreading" in remedy
+    assert "arm" not in remedy
+
+
+def test_the_line_is_listed_with_the_limits_that_its_axes_really_have():
+    line = solid_line_of()
+    slow_z = replace(line.arms[0], axes=Axes(z=AxisSettings(max_speed=1.5)))
+    run = RunColumns(replace(run_of(), line=replace(line, arms=(slow_z, line.arms[1]))))
+    limits = [row[4:] for row in tables.line_table(run).rows]
+    assert limits == [["2, 2, 1.5", "6", "25", "0.4"], ["2", "6", "5", "0.4"]]
+
+
 def test_the_tables_add_up(result):
     run = RunColumns(result)
     lost = sum(float(row[3].rstrip("%")) for row in tables.reasons_table(run).rows)
@@ -168,6 +185,23 @@ def test_a_longer_run_gets_no_larger_page_and_the_player_states_its_window(monke
     assert len(long) < 1.1 * len(short)
     assert "The player holds the first 1 min 5 s of the run" in long
     assert "The player holds" not in run_page(run_of()).html()
+
+
+def test_a_lump_of_coal_costs_few_bytes_and_much_coal_shortens_the_player(monkeypatch):
+    bare, laden = (run_page(solid_run(lumps)).html() for lumps in (0, 300))
+    assert 5 < (len(laden) - len(bare)) / 300 < 17
+    monkeypatch.setattr(playback, "MOST_COAL", 100)
+    values = playback.player(RunColumns(solid_run())).values
+    assert values["scene"]["end"] == pytest.approx((2.5 + 100 * 0.063) / 0.5)
+    assert len(values["scene"]["coal"]["y"]) == 100 + 37  # And those between camera and zone
+    assert "The player holds the first" in values["caption"]
+
+
+def test_a_line_of_points_has_a_box_only_for_a_measured_object(result):
+    measured = replace(result.objects[0], length=0.3, width=0.1)
+    run = RunColumns(replace(result, objects=[measured, *result.objects[1:]]))
+    widths = [row[-2] for row in playback.player(run).values["scene"]["objects"]]
+    assert widths == [0.1] + [0] * 59
 
 
 def test_a_recorded_belt_is_thinned_out_for_the_player(result, monkeypatch):

@@ -9,6 +9,7 @@ import functools
 import math
 import sys
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,7 +19,7 @@ from rclpy.task import Future
 from rosgraph_msgs.msg import Clock
 from std_srvs.srv import Trigger
 
-from cfosr_allocator import Orders
+from cfosr_allocator import Orders, Place
 from cfosr_allocator.policies import DEFAULT_POLICY
 from cfosr_allocator.ros import convert, names
 from cfosr_allocator.ros.clocks import wall_timer
@@ -102,6 +103,7 @@ class SimulatorNode(Node):
         self._acknowledging: Future | None = None
         self._asked_at = self._clock_at = self._view_at = -math.inf
         self._tenths_logged = 0
+        self._places: dict[str, Place | None] = {}
         self._step()
 
     def close(self) -> None:
@@ -121,6 +123,7 @@ class SimulatorNode(Node):
 
     def _step(self) -> None:
         self._readings = self.sim.advance()
+        self._places.update((arm.name, arm.place) for arm in self._readings.arms)
         self._rested = not self._settings.rate
         self._awaited = set(self._answers)
         if self._readings.acknowledged:  # The allocator must have it before it takes this step
@@ -164,7 +167,7 @@ class SimulatorNode(Node):
     def _show(self) -> None:
         metrics = self.sim.metrics()
         self._views.show_metrics(self.sim.now, metrics, self.sim.progress)
-        self._views.show_markers(lambda: _snapshot_of(self.sim))
+        self._views.show_markers(lambda: _snapshot_of(self.sim, self._places))
         if (tenths := int(self.sim.progress * 10)) > self._tenths_logged:
             self._tenths_logged = tenths
             picked = len(self.sim.truth.removed)
@@ -228,13 +231,13 @@ class SimulatorNode(Node):
             self._step()
 
 
-def _snapshot_of(sim: SimulatedLine) -> Snapshot:
-    """Return the present state of a simulated line."""
+def _snapshot_of(sim: SimulatedLine, places: Mapping[str, Place | None]) -> Snapshot:
+    """Return the present state of a simulated line, whose arms last reported these places."""
     line, travel = sim.line, sim.belt.at(sim.now).travel
-    in_sight = sim.truth.between(travel - line.end - RUN_OUT, travel - line.belt.detect_at)
-    objects = [item for item in in_sight if item.id not in sim.truth.removed]
+    in_sight = (travel - line.end - RUN_OUT, travel - line.belt.detect_at)
+    objects = [item for item in sim.truth.between(*in_sight) if item.id not in sim.truth.removed]
     jobs = {name: arm.current(sim.now) for name, arm in sim.arms.items()}
-    return Snapshot(sim.now, travel, objects, jobs)
+    return Snapshot(sim.now, travel, objects, jobs, places, sim.truth.coal_between(*in_sight))
 
 
 def main() -> int:

@@ -1,6 +1,6 @@
 // Moves the report's top view in step with the statuses that arrive.
 
-const SYMBOLS = ["gangue", "bag", "wire", "wood", "missed", "failed", "alerted"];
+const SYMBOLS = ["gangue", "bag", "wire", "wood", "coal", "missed", "failed", "alerted"];
 const LONGEST_GLIDE = 2; // [s] Of the line's time. Further than that, the picture jumps
 
 class BeltView {
@@ -13,7 +13,7 @@ class BeltView {
   /** Glide to a new scene's time within one period. The picture never shows a guess at the future. */
   show(data) {
     const from = this.scene?.end ?? data.end;
-    const fixtures = JSON.stringify([data.view, data.width, data.arms]);
+    const fixtures = JSON.stringify([data.view, data.width, data.arms, data.chutes, data.solid]);
     this.scene = new Scene(data);
     this.from = Math.abs(data.end - from) < LONGEST_GLIDE ? from : data.end;
     this.began = performance.now();
@@ -26,10 +26,11 @@ class BeltView {
   fit() {
     const zoom = parseFloat(getComputedStyle(document.documentElement).fontSize) / 12;
     this.painter = new Painter(this.canvas, this.scene, zoom, say);
-    this.legend.replaceChildren(...SYMBOLS.map((symbol) => {
+    const symbols = SYMBOLS.filter((symbol) => symbol !== "coal" || this.scene.solid);
+    this.legend.replaceChildren(...symbols.map((symbol) => {
       const sample = element("canvas");
       sample.dataset.symbol = symbol;
-      drawSymbol(sample, this.scene.colours, zoom);
+      drawSymbol(sample, this.scene, zoom);
       return element("li", "", sample, say(symbol));
     }), element("li", "direction", say("direction")));
     this.paint();

@@ -50,6 +50,7 @@ const WORDS = {
   bag: ["woven bag", "编织袋"],
   wire: ["wire", "铁丝"],
   wood: ["wood", "木块"],
+  coal: ["coal", "煤块"],
   missed: ["missed", "漏拣"],
   failed: ["failed attempt", "抓取失败"],
   alerted: ["alert", "报警"],

@@ -3,8 +3,9 @@
 const LEAST_SCALE = 52; // [px/m] Below this, small objects are lost
 const MOST_ROWS = 12;
 const MOST_DEPTH = 230; // [px] Of a row, without its text
-const FURTHEST_HOME = 1.5; // [m] A home further from the belt is left out of the picture
+const FURTHEST = 1.5; // [m] A home or a chute further from the belt is left out of the picture
 const BIN = 0.3; // [m] The side of the bin at an arm's home
+const CHUTE_MARGIN = 0.03; // [m]
 const TEXT_LINE = 16; // [px]
 const MOST_NAME_LINES = 4;
 const LONGEST_NAME = 150; // [px]
@@ -12,15 +13,18 @@ const LONGEST_NAME = 150; // [px]
 class Layout {
   /** Lay a scene out for a width in pixels. `measure` gives the width of a text. */
   constructor(scene, width, measure) {
-    const near = (value, low, high) => (
-      Math.min(Math.max(value, low - FURTHEST_HOME), high + FURTHEST_HOME)
-    );
+    const near = (value, low, high) => Math.min(Math.max(value, low - FURTHEST), high + FURTHEST);
     const homesX = scene.arms.map(({ home }) => near(home[0], ...scene.view));
     const homesY = scene.arms.map(({ home }) => near(home[1], 0, scene.width));
-    const first = Math.min(scene.view[0], Math.min(...homesX) - BIN);
-    const length = Math.max(scene.view[1], Math.max(...homesX) + BIN) - first;
-    this.top = Math.max(scene.width, ...homesY) + BIN * 0.7;
-    const depth = this.top - Math.min(0, ...homesY) + BIN * 0.7;
+    const chutesX = scene.chutes.flatMap(({ x }) => x).map((x) => near(x, ...scene.view));
+    const chutesY = scene.chutes.flatMap(({ y }) => y).map((y) => near(y, 0, scene.width));
+    const around = (places, margin) => places.flatMap((place) => [place - margin, place + margin]);
+    const shownX = [...scene.view, ...around(homesX, BIN), ...around(chutesX, CHUTE_MARGIN)];
+    const shownY = [...around([0, scene.width, ...homesY], BIN * 0.7), ...around(chutesY, CHUTE_MARGIN)];
+    const first = Math.min(...shownX);
+    const length = Math.max(...shownX) - first;
+    this.top = Math.max(...shownY);
+    const depth = this.top - Math.min(...shownY);
 
     const rows = Math.min(Math.ceil((length * LEAST_SCALE) / width), MOST_ROWS);
     this.scale = Math.min((width * rows) / length, MOST_DEPTH / depth);

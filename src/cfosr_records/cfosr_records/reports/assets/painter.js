@@ -1,11 +1,25 @@
 // Draws a scene's frames on a canvas.
 
 const BELT_COLOUR = "#262c36";
+const COAL_COLOUR = "#0e1116";
+const CHUTE_COLOUR = "#e4e8ee";
+const RULE_COLOUR = "#b9c1cc";
 const ALERT_COLOUR = "#e01b24";
 const MUTED = "#55606e";
 const KIND_COLOURS = { gangue: "#c9cdd3", bag: "#f0e442", wire: "#f29ccb", wood: "#c98f52" };
 const OVERHANG = 0.12; // [m] Of a bridge, past each edge of the belt
 const ROCK_DENSITY = 2000; // [kg/m^3] Only to size a piece
+const THINNEST = 2.5; // [px] Of a box or a finger
+const TILE = 14; // [px] The side of a kind's sample in a chute
+const SYMBOL = 22; // [px] The side of a sample in the legend
+const SAMPLE_SCALE = 60; // [px/m]
+const SAMPLE_SIDES = { // [m]
+  gangue: { length: 0.21, width: 0.16 },
+  coal: { length: 0.21, width: 0.16 },
+  bag: { length: 0.24, width: 0.18 },
+  wire: { length: 0.28, width: 0.03 },
+  wood: { length: 0.26, width: 0.08 },
+};
 
 /** Give a canvas as many pixels as the screen has for it, and return a pen in CSS pixels. */
 function penFor(canvas, width, height, zoom = 1) {
@@ -47,13 +61,36 @@ function drawCross(pen, [x, y], colour) {
 }
 
 /** Return half an object's extent in pixels. The smallest are enlarged, to stay visible. */
-function radiusOf({ kind, mass, area, length }, scale) {
+function radiusOf({ kind, mass, area, length, width }, scale) {
+  if (width) return Math.max((Math.max(length, width) * scale) / 2, 3);
   const extents = { gangue: 1.25 * Math.cbrt(mass / ROCK_DENSITY), bag: Math.sqrt(area) };
   return Math.max(((extents[kind] ?? length) * scale) / 2, kind === "gangue" ? 3 : 6);
 }
 
+/** Return how wide a box is between fingers that are turned to a yaw. */
+function extentAcross(box, yaw) {
+  return box.length * Math.abs(Math.sin(box.yaw - yaw)) + box.width * Math.abs(Math.cos(box.yaw - yaw));
+}
+
+/** Fill a box around a pixel, with a rim in a second colour if one is given. */
+function drawBox(pen, { yaw, length, width }, centre, scale, colour, rim = null) {
+  const [along, across] = [length, width].map((side) => Math.max(side * scale, THINNEST));
+  const sides = [-along / 2, -across / 2, along, across];
+  pen.save();
+  pen.translate(...centre);
+  pen.rotate(-yaw);
+  if (rim) Object.assign(pen, { strokeStyle: rim, lineWidth: 1.5 }).strokeRect(...sides);
+  Object.assign(pen, { fillStyle: colour }).fillRect(...sides);
+  pen.restore();
+}
+
+/** Draw an object as its box or, if it has no width, as the symbol of its kind. */
 function drawObject(pen, object, centre, scale) {
   const [radius, colour] = [radiusOf(object, scale), KIND_COLOURS[object.kind]];
+  if (object.width) {
+    drawBox(pen, object, centre, scale, colour, BELT_COLOUR);
+    return;
+  }
   pen.save();
   pen.translate(...centre);
   pen.rotate(-object.yaw);
@@ -76,16 +113,28 @@ function drawObject(pen, object, centre, scale) {
   pen.restore();
 }
 
-/** Draw the sample of an object or a mark that stands in the legend. */
-function drawSymbol(canvas, colours, zoom = 1) {
-  const [pen, centre, kind] = [penFor(canvas, 22, 22, zoom), [11, 11], canvas.dataset.symbol];
-  pen.fillStyle = BELT_COLOUR;
-  pen.fillRect(0, 0, 22, 22);
+/** Draw the sample of a body or a mark on a square of belt, `side` pixels wide. */
+function drawSample(pen, kind, [x, y], side, { colours, solid }) {
+  const centre = [0, 0];
   const sample = { kind, travel: 0, yaw: 0.5, mass: 10, area: 0.03, length: 0.26 };
+  const box = { ...sample, ...SAMPLE_SIDES[kind] };
+  pen.save();
+  pen.translate(x, y);
+  pen.scale(side / SYMBOL, side / SYMBOL);
+  pen.fillStyle = BELT_COLOUR;
+  pen.fillRect(-SYMBOL / 2, -SYMBOL / 2, SYMBOL, SYMBOL);
   if (kind === "failed") drawCross(pen, centre, colours.failed);
   else if (kind === "alerted") drawAlert(pen, centre, 7);
   else if (kind === "missed") drawFrame(pen, centre, 6, colours.missed);
-  else drawObject(pen, sample, centre, 60);
+  else if (kind === "coal") drawBox(pen, box, centre, SAMPLE_SCALE, COAL_COLOUR);
+  else drawObject(pen, solid ? box : sample, centre, SAMPLE_SCALE);
+  pen.restore();
+}
+
+/** Draw one entry of a scene's legend. */
+function drawSymbol(canvas, scene, zoom = 1) {
+  const pen = penFor(canvas, SYMBOL, SYMBOL, zoom);
+  drawSample(pen, canvas.dataset.symbol, [SYMBOL / 2, SYMBOL / 2], SYMBOL, scene);
 }
 
 class Painter {
@@ -105,12 +154,15 @@ class Painter {
     pen.clearRect(0, 0, layout.width, layout.height);
     layout.rowStarts.forEach((first, row) => {
       const last = first + layout.width / layout.scale;
+      const isInRow = ({ x }) => first - 1 < x && x < last + 1;
       pen.save();
       pen.translate(-row * layout.width, row * layout.rowHeight + layout.above);
       this.belt(frame.belt.travel, first, last);
+      for (const chute of this.scene.chutes) this.chute(chute, first, last);
       this.fixtures();
       this.ruler(first, last);
-      this.objects(frame.objects.filter(({ x }) => first - 1 < x && x < last + 1));
+      this.coal(frame.coal.filter(isInRow));
+      this.objects(frame.objects.filter(isInRow));
       for (const tool of frame.tools) this.tool(tool, frame.belt.travel);
       for (const pick of frame.failures) this.failure(pick);
       pen.restore();
@@ -145,13 +197,38 @@ class Painter {
     }
   }
 
+  /** Draw the part of a chute that is in a row, with its kinds along the edge far from the belt. */
+  chute({ x, y, takes }, first, last) {
+    const { pen, layout, scene } = this;
+    const [left, top] = layout.pixel([Math.max(x[0], first), Math.min(y[1], scene.width + FURTHEST)]);
+    const [right, bottom] = layout.pixel([Math.min(x[1], last), Math.max(y[0], -FURTHEST)]);
+    if (right <= left || bottom <= top) return;
+    Object.assign(pen, { fillStyle: CHUTE_COLOUR, strokeStyle: RULE_COLOUR, lineWidth: 1 });
+    pen.fillRect(left, top, right - left, bottom - top);
+    pen.strokeRect(left, top, right - left, bottom - top);
+
+    const pitch = TILE + 1;
+    const columns = Math.max(Math.floor((right - left - 1) / pitch), 1);
+    const isAbove = y[0] > scene.width / 2;
+    const centreOf = (index) => {
+      const inwards = 1 + (Math.floor(index / columns) + 0.5) * pitch;
+      return [left + 1 + ((index % columns) + 0.5) * pitch, isAbove ? top + inwards : bottom - inwards];
+    };
+    takes.forEach((kind, index) => drawSample(pen, kind, centreOf(index), TILE, scene));
+    const words = takes.map((kind) => this.word(kind)).join(", ");
+    const wordsAt = left + takes.length * pitch + 5;
+    if (wordsAt + pen.measureText(words).width < right) this.text(words, [wordsAt, centreOf(0)[1]], MUTED);
+  }
+
   /** Draw what does not move: zones, bins, names, the camera and the stop line. */
   fixtures() {
     const { layout, scene } = this;
     for (const { colour, zone, home: [x, y] } of scene.arms) {
       const sharing = scene.arms.filter((arm) => arm.zone[0] < zone[1] && zone[0] < arm.zone[1]);
       this.box(colour, Math.max(0.3 / sharing.length, 0.03), zone, [0, scene.width]);
-      this.box(colour, 0.35, [x - BIN / 2, x + BIN / 2], [y - BIN / 2, y + BIN / 2]);
+      if (scene.chutes.length === 0) {
+        this.box(colour, 0.35, [x - BIN / 2, x + BIN / 2], [y - BIN / 2, y + BIN / 2]);
+      }
     }
     for (const { arm, text, left, above, line } of layout.names) {
       const offset = (line + 0.5) * TEXT_LINE;
@@ -177,9 +254,14 @@ class Painter {
     const end = Math.min(last, this.scene.view[1]) - 18 / layout.scale;
     for (let x = Math.ceil((first + 16 / layout.scale) / step) * step; x < end; x += step) {
       const [across] = layout.pixel([x, 0]);
-      strokePath(pen, "#b9c1cc", 1, [across, layout.ruler], [across, layout.ruler + 4]);
+      strokePath(pen, RULE_COLOUR, 1, [across, layout.ruler], [across, layout.ruler + 4]);
       this.text(`${x} m`, [across, layout.ruler + 13], MUTED, "center");
     }
+  }
+
+  coal(lumps) {
+    const { pen, layout } = this;
+    for (const lump of lumps) drawBox(pen, lump, layout.pixel([lump.x, lump.y]), layout.scale, COAL_COLOUR);
   }
 
   objects(objects) {
@@ -197,7 +279,7 @@ class Painter {
   }
 
   /** Draw an arm as a gantry: a bridge across the belt, and the tool on it. */
-  tool({ arm, place, target, load, down, failed }, travel) {
+  tool({ arm, place, target, load, down, failed, jaws }, travel) {
     const { pen, layout, scene } = this;
     const [centre, colour] = [layout.pixel(place), failed ? scene.colours.failed : arm.colour];
     if (target) {
@@ -213,6 +295,18 @@ class Painter {
     if (load) drawObject(pen, load, centre, layout.scale);
     drawRing(pen, centre, radius, "#fff", 5);
     drawRing(pen, centre, radius, colour, 3);
+    if (jaws && arm.finger) this.fingers(place, arm.finger, jaws, load, colour);
+  }
+
+  /** Draw two fingers, which stand at the grip's gap until they have closed on a load. */
+  fingers([x, y], [thickness, breadth], { yaw, gap }, load, colour) {
+    const { pen, layout } = this;
+    const reach = ((load?.width ? Math.min(extentAcross(load, yaw), gap) : gap) + thickness) / 2;
+    const finger = { yaw, length: breadth, width: thickness };
+    for (const offset of [-reach, reach]) {
+      const centre = layout.pixel([x - offset * Math.sin(yaw), y + offset * Math.cos(yaw)]);
+      drawBox(pen, finger, centre, layout.scale, colour, "#fff");
+    }
   }
 
   failure({ x, y, outcome }) {

@@ -18,7 +18,7 @@ class Player {
     part(".stage").hidden = false;
     part(".next").hidden = this.incidents.length === 0;
     for (const symbol of figure.querySelectorAll("[data-symbol]")) {
-      drawSymbol(symbol, this.scene.colours);
+      drawSymbol(symbol, this.scene);
     }
     this.button.addEventListener("click", () => this.toggle());
     this.slider.addEventListener("input", () => this.show(this.slider.valueAsNumber));

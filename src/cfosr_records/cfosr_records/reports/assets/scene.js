@@ -3,6 +3,9 @@
 const FAILURE_SHOWN = 2; // [s]
 const MET = ["picked", "grip_failed"]; // The outcomes in which the tool reached its object
 const RUN_UP = 1.5; // [s] How long before an incident the player lands
+const CENTIMETRE = 0.01; // [m]
+const DEGREE = Math.PI / 180; // [rad]
+const LONGEST_RIDE = 0.5; // Of the time from meeting an object to being free, for an arm with jaws
 
 /** Return how many items of a list sorted by `key` are at or below a value. */
 function countUpTo(items, value, key) {
@@ -21,27 +24,57 @@ function ease(from, to, share) {
   return from.map((value, axis) => value + (to[axis] - value) * done);
 }
 
+/** Return the lumps that top_view.coal_columns packed. */
+function unpackCoal({ behind, y, yaw, length, width }) {
+  let travel = 0;
+  return behind.map((step, index) => {
+    travel += step;
+    return {
+      travel: travel * CENTIMETRE,
+      y: y[index] * CENTIMETRE,
+      yaw: yaw[index] * DEGREE,
+      length: length[index] * CENTIMETRE,
+      width: width[index] * CENTIMETRE,
+    };
+  });
+}
+
 class Scene {
-  constructor({ arms, objects, picks, belt, ...line }) {
+  /** `rests` says where each arm stands if the scene has no pick of it. */
+  constructor({ arms, objects, coal, picks, belt, rests = [], ...line }) {
     Object.assign(this, line);
     this.stretches = belt;
-    this.arms = arms.map((arm) => ({ ...arm, picks: [] }));
-    this.objects = objects.map(([kind, travel, y, yaw, mass, area, length, mark]) => ({
-      kind, travel, y, yaw, mass, area, length, missed: mark === 1, alert: mark === 2, lifted: Infinity,
+    this.arms = arms.map((arm, index) => ({ ...arm, rest: rests[index] ?? arm.home, picks: [] }));
+    this.objects = objects.map(([kind, travel, y, yaw, mass, area, length, width, mark]) => ({
+      kind, travel, y, yaw, mass, area, length, width,
+      missed: mark === 1, alert: mark === 2, lifted: Infinity,
     }));
-    this.picks = picks.map(([armIndex, objectIndex, depart, meet, free, aim, y, outcome]) => {
-      const [arm, object] = [this.arms[armIndex], this.objects[objectIndex]];
-      const [lifted, failed] = [meet + arm.contact, outcome !== "picked"];
-      // An arm that follows the belt meets its object where it is, which need not be as planned.
-      const x = object && MET.includes(outcome) ? this.beltAt(meet).travel - object.travel : aim;
-      const pick = { object, depart, meet, lifted, free, x, y, outcome, failed };
-      if (object && !failed) object.lifted = lifted;
-      arm.picks.push(pick);
-      return pick;
-    });
+    this.coal = unpackCoal(coal);
+    this.picks = picks.map((row) => this.addPick(row));
     this.lifts = this.picks.filter((pick) => !pick.failed).sort((a, b) => a.lifted - b.lifted);
     this.failures = this.picks.filter((pick) => pick.failed).sort((a, b) => a.meet - b.meet);
     this.misses = this.objects.filter((object) => object.missed);
+  }
+
+  /** Give a row of top_view.pick_row to its arm and its object, and return it as a pick. */
+  addPick([armIndex, objectIndex, depart, meet, free, aim, y, outcome, start, drop, grip]) {
+    const arm = this.arms[armIndex];
+    const object = this.objects[objectIndex];
+    // Jaws start down before they arrive and leave before they are up, so they ride for less.
+    const ride = arm.finger ? Math.min(arm.contact, LONGEST_RIDE * (free - meet)) : arm.contact;
+    // An arm that follows the belt meets its object where it is, which need not be as planned.
+    const x = object && MET.includes(outcome) ? this.beltAt(meet).travel - object.travel : aim;
+    const pick = {
+      object, depart, meet, free, x, y, outcome,
+      lifted: meet + ride,
+      failed: outcome !== "picked",
+      start: start ?? arm.home,
+      drop: drop ?? arm.home,
+      jaws: grip && { yaw: grip[0], gap: grip[1] },
+    };
+    if (object && !pick.failed) object.lifted = pick.lifted;
+    arm.picks.push(pick);
+    return pick;
   }
 
   /** Return the belt's travel and speed, as BeltMotion.at does. */
@@ -55,14 +88,15 @@ class Scene {
   /** Return all that a picture of one moment shows. */
   frameAt(time) {
     const belt = this.beltAt(time);
-    const upTo = (x) => countUpTo(this.objects, belt.travel - x, (object) => object.travel);
+    const upTo = (bodies, x) => countUpTo(bodies, belt.travel - x, (body) => body.travel);
+    const inView = (bodies) => bodies.slice(upTo(bodies, this.view[1]), upTo(bodies, this.view[0]))
+      .map((body) => ({ ...body, x: belt.travel - body.travel }));
     const failedBy = (moment) => countUpTo(this.failures, moment, (pick) => pick.meet);
     return {
       time,
       belt,
-      objects: this.objects.slice(upTo(this.view[1]), upTo(this.view[0]))
-        .filter((object) => time < object.lifted)
-        .map((object) => ({ ...object, x: belt.travel - object.travel })),
+      objects: inView(this.objects).filter((object) => time < object.lifted),
+      coal: inView(this.coal),
       tools: this.arms.map((arm) => ({ arm, ...this.toolAt(arm, time) })),
       failures: this.failures.slice(failedBy(time - FAILURE_SHOWN), failedBy(time)),
       picked: countUpTo(this.lifts, time, (pick) => pick.lifted),
@@ -71,21 +105,24 @@ class Scene {
     };
   }
 
-  /** Return where a tool is, and the object that it makes for or carries. */
+  /** Return where a tool is, its jaws, and the object that it makes for or carries. */
   toolAt(arm, time) {
     const pick = arm.picks[countUpTo(arm.picks, time, ({ depart }) => depart) - 1];
-    if (!pick || time >= pick.free) return { place: arm.home };
+    if (!pick) return { place: arm.picks[0]?.start ?? arm.rest, resting: true };
+    if (time >= pick.free) return { place: pick.drop, resting: true };
+    const { jaws, failed } = pick;
     if (time < pick.meet) {
       const share = (time - pick.depart) / (pick.meet - pick.depart);
-      return { place: ease(arm.home, [pick.x, pick.y], share), target: pick.object };
+      return { place: ease(pick.start, [pick.x, pick.y], share), target: pick.object, jaws };
     }
     const ridden = this.beltAt(Math.min(time, pick.lifted)).travel - this.beltAt(pick.meet).travel;
     const place = [pick.x + ridden, pick.y];
-    if (time < pick.lifted) return { place, down: true, failed: pick.failed };
+    if (time < pick.lifted) return { place, down: true, failed, jaws };
     return {
-      place: ease(place, arm.home, (time - pick.lifted) / (pick.free - pick.lifted)),
-      load: pick.failed ? undefined : pick.object,
-      failed: pick.failed,
+      place: ease(place, pick.drop, (time - pick.lifted) / (pick.free - pick.lifted)),
+      load: failed ? undefined : pick.object,
+      failed,
+      jaws,
     };
   }
 
@@ -95,7 +132,7 @@ class Scene {
     const moments = this.picks.filter((_, index) => index % stride === 0).map(({ meet }) => meet);
     const activity = (time) => {
       const { objects, tools } = this.frameAt(time);
-      return objects.length + 3 * tools.filter(({ arm, place }) => place !== arm.home).length;
+      return objects.length + 3 * tools.filter(({ resting }) => !resting).length;
     };
     const rated = [(this.start + this.end) / 2, ...moments].map((time) => [activity(time), time]);
     return rated.reduce((best, next) => (next[0] > best[0] ? next : best))[1];

@@ -57,9 +57,9 @@ def timeline_plot(run: RunColumns) -> Widget:
     ]
     period = duration((axis.high - axis.low) / _FINE_COLUMNS)
     caption = (
-        "Each bar is one attempt, from leaving home until the arm is free again."
+        "Each bar is one attempt, from the arm's departure until it is free again."
         if detailed
-        else f"Each column is the share of {period} that the arm spent away from home."
+        else f"Each column is the share of {period} that the arm spent on attempts."
     )
     return plot(axis, strips, caption)
 

@@ -15,7 +15,13 @@ MOST_LISTED = 12
 _REMEDIES = {
     Fate.NOT_ASSIGNED: "More or quicker arms, or a thinner flow",
     Fate.OUT_OF_REACH: "A longer zone, a slower belt, or a camera further upstream",
-    Fate.NO_ARM_CAN_TAKE: "A higher payload for gangue, or a sundry arm for sundries",
+    Fate.NO_ARM_CAN_TAKE: (
+        "A higher payload or wider jaws, a sundry arm for sundries, or a chute for every kind"
+    ),
+    Fate.NO_ROOM: (
+        "Spreading the lumps out on the belt, thinner fingers, jaws that open only as far as "
+        "needed, or a smaller clearance"
+    ),
     Fate.NOT_DETECTED: "Better detection",
     Fate.PICK_FAILED: "See the failed attempts below",
     Fate.REMOVED_BY_HAND: "An arm that can take it, or a second one for when the first is out",
@@ -112,13 +118,30 @@ def work_table(run: RunColumns) -> Table:
 def line_table(run: RunColumns) -> Table:
     """List the arms as the line file gives them."""
     header = ["Arm", "Type", "Zone (m)", "Home (m)", "Speed (m/s)", "Acceleration (m/s²)"]
-    return Table([*header, "Payload (kg)"], [_settings(arm) for arm in run.line.arms])
+    header.append("Payload (kg)")
+    arms = run.line.arms
+    rows = [_settings(arm) for arm in arms]
+    if run.line.is_solid:
+        header.append("Opening (m)")
+        for row, arm in zip(rows, arms, strict=True):
+            row.append(f"{arm.gripper.opening:g}" if arm.gripper else "–")
+    unlike = any(arm.axes for arm in arms)
+    return Table(header, rows, "Three limits are those of the axes x, y and z." if unlike else "")
 
 
 def _settings(arm: Arm) -> list[str]:
-    limits = (f"{limit:g}" for limit in (arm.max_speed, arm.max_accel, arm.payload))
-    zone, home = "{:g} to {:g}".format(*arm.zone), "{:g}, {:g}".format(*arm.home)
-    return [arm.name, str(arm.type), zone, home, *limits]
+    axes = (arm.along, arm.across, arm.vertical)
+    speeds = _per_axis([axis.speed for axis in axes])
+    accels = _per_axis([axis.accel for axis in axes])
+    zone = "{:g} to {:g}".format(*arm.zone)
+    home = "{:g}, {:g}".format(*arm.home)
+    return [arm.name, str(arm.type), zone, home, speeds, accels, f"{arm.payload:g}"]
+
+
+def _per_axis(limits: list[float]) -> str:
+    """Give a limit once if all axes share it."""
+    shown = limits if len(set(limits)) > 1 else limits[:1]
+    return ", ".join(f"{limit:g}" for limit in shown)
 
 
 def _size(item: ForeignObject) -> str:
