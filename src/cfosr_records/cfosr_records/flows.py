@@ -1,7 +1,7 @@
 """A flow: the foreign objects in a stretch of raw coal, and perhaps the coal."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from cfosr_allocator import Body, ForeignObject, Kind, Line
 from cfosr_allocator.model.belt_motion import BeltMotion
@@ -126,14 +126,46 @@ class Flow:
         return sorted(placed, key=lambda item: (item.travel, item.id))
 
     def coal_on(self, line: Line) -> list[Body]:
-        """Return the coal likewise."""
+        """Return the coal likewise. A line of points passes over a lump beside its belt."""
         belt = self.belt_on(line)
         placed = []
         for lump in self.coal:
+            if lump.y > line.belt.width and not line.is_solid:
+                continue
             travel = round(belt.at(lump.time).travel, 6)
             sizes = (lump.length, lump.width, lump.height, lump.mass)
             placed.append(Body(lump.id, travel, lump.y, lump.yaw, *sizes))
         return sorted(placed, key=lambda lump: (lump.travel, lump.id))
+
+
+def flow_object(item: ForeignObject, time: float) -> FlowObject:
+    """Return an object that is placed by belt travel as one that crosses x = 0 at a time."""
+    sizes = (item.mass, item.area, item.length, item.width, item.height)
+    return FlowObject(item.id, item.kind, time, item.y, item.yaw, *sizes)
+
+
+def coal_lump(lump: Body, time: float) -> CoalLump:
+    """Return a lump of coal likewise."""
+    sizes = (lump.length, lump.width, lump.height, lump.mass)
+    return CoalLump(lump.id, time, lump.y, lump.yaw, *sizes)
+
+
+def with_unique_ids(
+    coal: Iterable[CoalLump], objects: Iterable[FlowObject]
+) -> tuple[CoalLump, ...]:
+    """Return coal in order of time. A lump whose id is missing or taken gets a new one."""
+    lumps = sorted(coal, key=lambda lump: lump.time)
+    taken = {item.id for item in objects}
+    given = {lump.id for lump in lumps}
+    for index, lump in enumerate(lumps):
+        name = lump.id
+        if not name or not name.isprintable() or name in taken:
+            name = f"coal-{index + 1}"
+            while name in taken or name in given:
+                name += "+"
+            lumps[index] = replace(lump, id=name)
+        taken.add(name)
+    return tuple(lumps)
 
 
 def things_of(flow: Flow) -> list[Thing]:

@@ -1,13 +1,17 @@
-"""Turns a bag's repeated and revised reports into one object for each real one."""
+"""Turns a bag's repeated and revised reports into one object, or lump, for each real one."""
 
 import math
 from collections import defaultdict
-from typing import Any
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, Generic, TypeVar
 
-from cfosr_allocator import ForeignObject, InputError, Line
+from cfosr_allocator import Body, ForeignObject, InputError, Line
 from cfosr_allocator.model.belt_state import FASTEST
 from cfosr_allocator.model.objects import kind_coded
 from cfosr_records.bags.belt_log import BeltLog
+
+T = TypeVar("T", ForeignObject, Body)
 
 _FAR = 250.0  # [m] No camera reports an object this far from x = 0
 _REVISION = 0.5  # [m] A known id that moves further has been given to another object
@@ -15,8 +19,20 @@ _NAMESAKES = 4  # How many objects with one id may be on the line together
 _STRAYS = 0.01  # Of the objects
 
 
-class ObjectLog:
-    """Keeps the last revision of each object. One whose id is taken gets a suffix.
+def foreign_object(entry: Any) -> ForeignObject:
+    """Read a ForeignObject."""
+    sizes = (entry.mass, entry.area, entry.length, entry.width, entry.height)
+    return ForeignObject(entry.id, kind_coded(entry.kind), entry.travel, entry.y, entry.yaw, *sizes)
+
+
+def body(entry: Any) -> Body:
+    """Read a Body."""
+    sizes = (entry.length, entry.width, entry.height, entry.mass)
+    return Body(entry.id, entry.travel, entry.y, entry.yaw, *sizes)
+
+
+class ObjectLog(Generic[T]):
+    """Keeps the last revision of each object, or of each lump. One whose id is taken gets a suffix.
 
     Attributes:
         reused: How many objects came with an id that was taken.
@@ -24,8 +40,10 @@ class ObjectLog:
 
     """
 
-    def __init__(self, line: Line, belt: BeltLog) -> None:
-        self.objects: dict[str, ForeignObject] = {}
+    def __init__(self, line: Line, belt: BeltLog, read: Callable[[Any], T]) -> None:
+        """``read`` turns an entry of a message into its record."""
+        self.objects: dict[str, T] = {}
+        self._read: Callable[[Any], T] = read
         self.reused = 0
         self.least_lead = math.inf
         self._line = line
@@ -37,7 +55,7 @@ class ObjectLog:
         self._refused_y: dict[str, float] = {}
 
     def add(self, entry: Any, stamp: float) -> None:
-        """Take a ForeignObject message. InputError refuses it, but not its repeats."""
+        """Take an entry of a message. InputError refuses it, but not its repeats."""
         try:
             self._add(entry, stamp)
         except InputError:
@@ -67,8 +85,9 @@ class ObjectLog:
 
     def _add(self, entry: Any, stamp: float) -> None:
         key, travel = self._identify(entry)
-        features = (entry.y, entry.yaw, entry.mass, entry.area, entry.length)
-        item = ForeignObject(key, kind_coded(entry.kind), travel, *features)
+        item = self._read(entry)
+        if (key, travel) != (item.id, item.travel):
+            item = replace(item, id=key, travel=travel)
         known = self.objects.get(key)
         if item == known or key in self._retracted:
             return

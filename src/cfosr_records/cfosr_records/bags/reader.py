@@ -1,4 +1,4 @@
-"""Reads a bag as a flow: its objects, its belt, and what the plant's arms removed."""
+"""Reads a bag as a flow: its objects and coal, its belt, and what the plant's arms removed."""
 
 import functools
 from collections import Counter
@@ -20,11 +20,18 @@ from cfosr_records.bags.belt_log import BeltLog
 from cfosr_records.bags.belt_stamps import BeltStamps, ClockJumpError
 from cfosr_records.bags.camera_topics import read_rig
 from cfosr_records.bags.encoder_topic import believed_encoder
-from cfosr_records.bags.object_log import ObjectLog
+from cfosr_records.bags.object_log import ObjectLog, body, foreign_object
 from cfosr_records.bags.robot_states import RobotStates
 from cfosr_records.bags.topics import Selection, select
 from cfosr_records.bags.types import decoder
-from cfosr_records.flows import MAX_OBJECTS, Flow, FlowObject, Recording
+from cfosr_records.flows import (
+    MAX_OBJECTS,
+    Flow,
+    Recording,
+    coal_lump,
+    flow_object,
+    with_unique_ids,
+)
 
 _SAME_SPEED = 0.05  # A line this near the recorded speed is taken to be the recorded line
 _BELT_SILENCE = 5.0  # [s]
@@ -51,7 +58,7 @@ def _printable(text: str) -> str:
 
 
 class _Reading:
-    """One pass over a bag. It keeps the objects and the belt's changes, never the messages."""
+    """One pass over a bag. It keeps the bodies and the belt's changes, never the messages."""
 
     def __init__(self, bag: Bag, line: Line, selection: Selection) -> None:
         self._line = line
@@ -70,7 +77,8 @@ class _Reading:
         self._belt = BeltLog()
         skip_stamp = functools.partial(self._skip, self._belt_topic or self._source)
         self._stamps = BeltStamps(self._log_belt, skip_stamp)
-        self._log = ObjectLog(line, self._belt)
+        self._log = ObjectLog(line, self._belt, foreign_object)
+        self._coal = ObjectLog(line, self._belt, body)
         self._waiting: list[Callable[[], None]] = []
         self._end = 0.0
         self._arms: set[str] = set()
@@ -90,6 +98,8 @@ class _Reading:
                     self._handle(topic, [payload], functools.partial(self._on_source, topic))
                 if len(self._log.objects) > MAX_OBJECTS:
                     raise InputError(f"has more than the limit of {MAX_OBJECTS:,} objects")
+                if len(self._coal.objects) > MAX_OBJECTS:
+                    raise InputError(f"has more than the limit of {MAX_OBJECTS:,} lumps of coal")
             self._stamps.finish()
             self._release()
         except ClockJumpError as jump:
@@ -122,12 +132,15 @@ class _Reading:
         if self._arms and self._arms != {arm.name for arm in self._line.arms}:
             arms = _printable(", ".join(sorted(self._arms)))
             fit.append(f"its arms were {arms}; a bag holds no line, so this run has other arms")
-        objects = tuple(
-            FlowObject(o.id, o.kind, belt.time_at(o.travel), o.y, o.yaw, o.mass, o.area, o.length)
-            for o in self._log.objects.values()
+        objects = [flow_object(o, belt.time_at(o.travel)) for o in self._log.objects.values()]
+        coal = [coal_lump(lump, belt.time_at(lump.travel)) for lump in self._coal.objects.values()]
+        return Flow(
+            tuple(objects),
+            played,
+            Recording(self._source, tuple(fit), self._picked(belt)),
+            tuple(map(_printable, [*losses, *notes])),
+            with_unique_ids(coal, objects),
         )
-        told = tuple(map(_printable, [*losses, *notes]))
-        return Flow(objects, played, Recording(self._source, tuple(fit), self._picked(belt)), told)
 
     def _what_was_left_out(self) -> list[str]:
         notes, belt = list(self._notes), self._belt.latest
@@ -182,7 +195,8 @@ class _Reading:
                 self._stamps.add(BeltState(time, speed * time, speed))
             self._waiting.append(functools.partial(self._on_frame, self._cameras, capture, topic))
         else:
-            stamp = stamp_of(message) if message.objects else seconds_of(message.header.stamp)
+            has_bodies = message.objects or message.coal
+            stamp = stamp_of(message) if has_bodies else seconds_of(message.header.stamp)
             self._waiting.append(functools.partial(self._on_objects, message, stamp))
         has_stamps = self._belt_topic or self._cameras
         if not (has_stamps and self._stamps.in_doubt) or len(self._waiting) > _MOST_WAITING:
@@ -216,13 +230,17 @@ class _Reading:
 
     def _on_objects(self, message: Any, stamp: float) -> None:
         self._end = stamp
-        for entry in message.objects:
-            try:
-                self._log.add(entry, stamp)
-            except InputError as error:  # noqa: PERF203
-                self._skip(self._source, str(error), "object")
-        for key in message.retracted:
-            self._log.retract(key)
+        for log, entries, what in (
+            (self._log, message.objects, "object"),
+            (self._coal, message.coal, "coal lump"),
+        ):
+            for entry in entries:
+                try:
+                    log.add(entry, stamp)
+                except InputError as error:  # noqa: PERF203
+                    self._skip(self._source, str(error), what)
+            for key in message.retracted:
+                log.retract(key)
 
     def _on_frame(self, cameras: CameraPipeline, capture: Capture, topic: str) -> None:
         self._end = cameras.take(capture, topic)

@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 from cfosr_allocator import InputError, Line
 from cfosr_allocator.model.objects import FEATURE
@@ -124,7 +125,7 @@ class BoxTable:
             *(counted(seen, "detection"), counted(len(frames), "frame")),
             "pixels" if self._in_pixels else "the belt frame",
         )
-        return Flow(flow.objects, doubts=(*doubts, *flow.doubts))
+        return replace(flow, doubts=(*doubts, *flow.doubts))
 
     def _drop_unfit(self, *fields: str) -> None:
         table = self.table

@@ -4,7 +4,7 @@ A line of points needs neither, so nothing here refuses a file. What cannot be r
 """
 
 import statistics
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from cfosr_allocator import InputError, Line
@@ -73,16 +73,15 @@ class BodyReader:
         )
         self._lumps.append((time.first_moment(self._rows_of_objects), lump))
 
-    def coal(self, times: Times, object_ids: Collection[str]) -> tuple[CoalLump, ...]:
-        """Return the coal in order of time, on the clock that the objects' times have set."""
+    def coal(self, times: Times) -> list[CoalLump]:
+        """Return the coal on the clock that the objects' times have set."""
         lumps = []
         for moment, lump in self._lumps:
             try:
                 lumps.append(replace(lump, time=times.place(moment)))
             except InputError as error:  # noqa: PERF203
                 self._unplaced.append(self._cause(error))
-        lumps.sort(key=lambda lump: lump.time)
-        return tuple(_named(lumps, set(object_ids)))
+        return lumps
 
     def doubts(self) -> Iterator[str]:
         """Say what was not read. Call this last."""
@@ -175,16 +174,3 @@ class BodyReader:
 
 def _has_digit(text: str) -> bool:
     return any(map(str.isdigit, text))
-
-
-def _named(lumps: list[CoalLump], taken: set[str]) -> Iterator[CoalLump]:
-    """Give a new id to each lump that has none, or that has the id of something else."""
-    given = {lump.id for lump in lumps}
-    for rank, lump in enumerate(lumps, 1):
-        name = lump.id
-        if not name or not name.isprintable() or name in taken:
-            name = f"coal-{rank}"
-            while name in taken or name in given:
-                name += "+"
-        taken.add(name)
-        yield lump if name == lump.id else replace(lump, id=name)

@@ -9,7 +9,7 @@ from pathlib import Path
 from cfosr_allocator import InputError, Line
 from cfosr_allocator.support.files.text import gbk_doubt, quoted
 from cfosr_allocator.support.wording import counted
-from cfosr_records.flows import Flow, FlowObject, Thing
+from cfosr_records.flows import Flow, FlowObject, Thing, with_unique_ids
 from cfosr_records.tables import box_table
 from cfosr_records.tables.flow_bodies import BodyReader
 from cfosr_records.tables.flow_cells import Cells, read_id
@@ -82,7 +82,7 @@ def _read_objects(table: SheetTable, bodies: BodyReader, line: Line | None) -> t
     for rank, index in enumerate(sorted(range(len(seconds)), key=seconds.__getitem__), 1):
         name, kind, *measures = records[index]
         objects.append(FlowObject(name or str(rank), kind, seconds[index], *measures))
-    coal = bodies.coal(times, [item.id for item in objects])
+    coal = with_unique_ids(bodies.coal(times), objects)
     if left_out := cells.left_alone - len(coal):
         _log.info("Left out %s of coal or of camera.ignore", counted(left_out, "row"))
     doubts = [*cells.doubt_of_y(len(objects)), *bodies.doubts()]

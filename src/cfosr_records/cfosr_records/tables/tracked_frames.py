@@ -12,7 +12,7 @@ from cfosr_allocator.sensing.camera.frames import Frame
 from cfosr_allocator.sensing.camera.tracker import Tracker
 from cfosr_allocator.sensing.camera.tracking.view import INSTANT
 from cfosr_allocator.support.wording import counted
-from cfosr_records.flows import Flow, FlowObject
+from cfosr_records.flows import Flow, flow_object
 
 _SLOWEST_PERIOD = 2.0  # [s]
 _MOST_EMPTY = 100  # Frames that are filled into one gap
@@ -48,9 +48,7 @@ def track_frames(frames: Sequence[Frame], line: Line) -> Flow:
     end = max(seen.x for frame in frames for seen in frame.sightings)
     lag = end / speed - end / line.belt.speed
     flow = (
-        FlowObject(
-            o.id, o.kind, round(o.travel / speed + lag, 6), o.y, o.yaw, o.mass, o.area, o.length
-        )
+        flow_object(o, round(o.travel / speed + lag, 6))
         for o in sorted(objects.values(), key=lambda item: item.travel)
     )
     return Flow(tuple(flow), doubts=tuple(doubts))

@@ -61,13 +61,18 @@ def belt_entry(time, travel, speed):
     return Entry("/belt", time, make("BeltState", header=header(time), travel=travel, speed=speed))
 
 
-def objects_entry(time, objects):
-    names = ("id", "travel", "y", "yaw", "mass", "area", "length")
-    entries = [
-        make("ForeignObject", kind=CODES[o.kind], **{name: getattr(o, name) for name in names})
-        for o in objects
-    ]
-    message = make("ForeignObjectArray", header=header(time), sequence=0, objects=entries)
+def vars_of(record):
+    return {name: getattr(record, name) for name in record.__slots__}
+
+
+def objects_entry(time, objects, coal=(), retracted=()):
+    message = make(
+        "ForeignObjectArray",
+        header=header(time),
+        objects=[make("ForeignObject", **vars_of(o) | {"kind": CODES[o.kind]}) for o in objects],
+        coal=[make("Body", **vars_of(lump)) for lump in coal],
+        retracted=list(retracted),
+    )
     return Entry("/objects", time, message)
 
 
@@ -88,7 +93,7 @@ def tracked_run(line, flow, policy="fifo", disturb="none"):
         belt, news = readings.belt, readings.objects
         in_sight = [o for o in in_sight if belt.travel - o.travel <= line.end] + list(news)
         yield belt_entry(belt.time, belt.travel, belt.speed)
-        yield objects_entry(belt.time, news if tick % 20 else in_sight)
+        yield objects_entry(belt.time, news if tick % 20 else in_sight, readings.coal)
         yield robots_entry(belt.time, readings.arms)
 
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pytest
 
-from cfosr_allocator import Jaws, Kind
+from cfosr_allocator import InputError, Jaws, Kind
 from cfosr_allocator.model.camera import Camera
-from cfosr_sim import CoalLump, Flow, FlowObject, load_flow, read_flow, write_flow
+from cfosr_sim import CoalLump, Flow, FlowObject, evaluate, load_flow, read_flow, write_flow
 from flow_forms import CLEAN, HEADER, LINE, OBJECTS, ROWS, saved, typed, workbook
 
 JAWS = Jaws(0.4, (0.02, 0.06))
@@ -179,3 +179,10 @@ def test_of_the_classes_that_stay_on_the_belt_only_coal_is_kept(tmp_path):
     text = "\n".join(["time_s,y,mass,class_id", *rows])
     flow = read(tmp_path, text, replace(LINE, camera=camera))
     assert [lump.time for lump in flow.coal] == [13, 16]
+
+
+def test_coal_beside_the_belt_stops_only_a_solid_line(tmp_path):
+    flow = read_flow(saved(tmp_path, SOLID.replace("0.201", "1.201")))
+    assert evaluate(LINE, flow, "fifo").metrics.picked == 2
+    with pytest.raises(InputError, match=r"coal 2: y = 1\.201 is off"):
+        evaluate(SOLID_LINE, flow, "fifo")
