@@ -144,7 +144,7 @@ def flow_object(item: ForeignObject, time: float) -> FlowObject:
     return FlowObject(item.id, item.kind, time, item.y, item.yaw, *sizes)
 
 
-def coal_lump(lump: Body, time: float) -> CoalLump:
+def flow_lump(lump: Body, time: float) -> CoalLump:
     """Return a lump of coal likewise."""
     sizes = (lump.length, lump.width, lump.height, lump.mass)
     return CoalLump(lump.id, time, lump.y, lump.yaw, *sizes)

@@ -118,8 +118,8 @@ def test_the_counts_are_right_without_the_line_file_and_a_warning_says_so(report
     assert "give --line" in summary["warnings"][0]
 
 
-@pytest.mark.parametrize("name", ["bag_mcap", "bag_db3"])
-def test_a_rosbag_with_the_first_message_definitions_opens(report, name):
+@pytest.mark.parametrize("name", ["bag_mcap", "bag_db3", "release_0_2/bag_db3"])
+def test_a_rosbag_with_earlier_message_definitions_opens(report, name):
     summary = report(SOURCE / "cfosr_records" / "test" / "format_1" / name)
     assert summary["picked"] == summary["fates"][Fate.PICKED] > 0
     assert not any("skipped" in warning for warning in summary["warnings"])

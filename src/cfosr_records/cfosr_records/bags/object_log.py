@@ -8,7 +8,6 @@ from typing import Any, Generic, TypeVar
 
 from cfosr_allocator import Body, ForeignObject, InputError, Line
 from cfosr_allocator.model.belt_state import FASTEST
-from cfosr_allocator.model.objects import kind_coded
 from cfosr_records.bags.belt_log import BeltLog
 
 T = TypeVar("T", ForeignObject, Body)
@@ -17,18 +16,6 @@ _FAR = 250.0  # [m] No camera reports an object this far from x = 0
 _REVISION = 0.5  # [m] A known id that moves further has been given to another object
 _NAMESAKES = 4  # How many objects with one id may be on the line together
 _STRAYS = 0.01  # Of the objects
-
-
-def foreign_object(entry: Any) -> ForeignObject:
-    """Read a ForeignObject."""
-    sizes = (entry.mass, entry.area, entry.length, entry.width, entry.height)
-    return ForeignObject(entry.id, kind_coded(entry.kind), entry.travel, entry.y, entry.yaw, *sizes)
-
-
-def body(entry: Any) -> Body:
-    """Read a Body."""
-    sizes = (entry.length, entry.width, entry.height, entry.mass)
-    return Body(entry.id, entry.travel, entry.y, entry.yaw, *sizes)
 
 
 class ObjectLog(Generic[T]):

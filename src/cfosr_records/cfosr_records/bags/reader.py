@@ -15,12 +15,13 @@ from cfosr_allocator.sensing.camera.detector_messages import Capture, read_captu
 from cfosr_allocator.sensing.camera.pipeline import CameraPipeline
 from cfosr_allocator.support.timestamps import seconds_of, stamp_of
 from cfosr_allocator.support.wording import counted
+from cfosr_records import records
 from cfosr_records.bags.bag import Bag
 from cfosr_records.bags.belt_log import BeltLog
 from cfosr_records.bags.belt_stamps import BeltStamps, ClockJumpError
 from cfosr_records.bags.camera_topics import read_rig
 from cfosr_records.bags.encoder_topic import believed_encoder
-from cfosr_records.bags.object_log import ObjectLog, body, foreign_object
+from cfosr_records.bags.object_log import ObjectLog
 from cfosr_records.bags.robot_states import RobotStates
 from cfosr_records.bags.topics import Selection, select
 from cfosr_records.bags.types import decoder
@@ -28,7 +29,7 @@ from cfosr_records.flows import (
     MAX_OBJECTS,
     Flow,
     Recording,
-    coal_lump,
+    flow_lump,
     flow_object,
     with_unique_ids,
 )
@@ -77,8 +78,8 @@ class _Reading:
         self._belt = BeltLog()
         skip_stamp = functools.partial(self._skip, self._belt_topic or self._source)
         self._stamps = BeltStamps(self._log_belt, skip_stamp)
-        self._log = ObjectLog(line, self._belt, foreign_object)
-        self._coal = ObjectLog(line, self._belt, body)
+        self._log = ObjectLog(line, self._belt, records.foreign_object)
+        self._coal = ObjectLog(line, self._belt, records.coal_lump)
         self._waiting: list[Callable[[], None]] = []
         self._end = 0.0
         self._arms: set[str] = set()
@@ -133,7 +134,7 @@ class _Reading:
             arms = _printable(", ".join(sorted(self._arms)))
             fit.append(f"its arms were {arms}; a bag holds no line, so this run has other arms")
         objects = [flow_object(o, belt.time_at(o.travel)) for o in self._log.objects.values()]
-        coal = [coal_lump(lump, belt.time_at(lump.travel)) for lump in self._coal.objects.values()]
+        coal = [flow_lump(lump, belt.time_at(lump.travel)) for lump in self._coal.objects.values()]
         return Flow(
             tuple(objects),
             played,

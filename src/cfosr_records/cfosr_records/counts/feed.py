@@ -9,7 +9,7 @@ from typing import Any
 
 from cfosr_allocator import ArmState, InputError
 from cfosr_allocator.model.line import MAX_ARMS
-from cfosr_records.counts import records
+from cfosr_records import records
 from cfosr_records.counts.accounts import Accounts
 from cfosr_records.counts.journal import Standing
 

@@ -1,6 +1,6 @@
-"""Rosbags of release 0.1.0 open whole, though our messages have gained fields since.
+"""Rosbags of each release open whole, though our messages have gained fields since.
 
-Both stored rosbags hold the same excerpt of a synthetic run, in the bytes that rclpy serialised
+A release's two rosbags hold the same excerpt of a synthetic run, in the bytes that rclpy serialised
 then. The MCAP file embeds the definitions. The SQLite file embeds none, like those of Humble.
 """
 
@@ -21,6 +21,7 @@ from synthetic_bag import STORE, Entry, make, write_bag
 
 STORED = Path(__file__).parents[1] / "format_1"
 BAGS = [STORED / "bag_mcap", STORED / "bag_db3"]
+SECOND_BAGS = [STORED / "release_0_2" / bag.name for bag in BAGS]
 LINE = read_line(Path(__file__).parents[3] / "cfosr_bringup/cfosr_bringup/lines/plant.yaml")
 
 
@@ -55,13 +56,29 @@ def test_a_field_that_was_not_recorded_has_its_default(bag):
     assert {len(m.retracted) for m in messages_of(bag, "objects")} == {0}
 
 
+@pytest.mark.parametrize("bag", SECOND_BAGS, ids=lambda path: path.name)
+def test_the_second_release_has_no_sides_no_coal_and_arms_that_work_from_home(bag):
+    flow = load_flow(bag, LINE)
+    assert (len(flow.objects), flow.coal, flow.warnings) == (30, (), ())
+    assert {(item.width, item.height) for item in flow.objects} == {(0, 0)}
+    robots = [robot for m in messages_of(bag, "robot_states") for robot in m.robots]
+    assert len({key for robot in robots for key in robot.removed}) == 6
+    assert {(robot.follows_belt, len(robot.place)) for robot in robots} == {(True, 0)}
+    orders = [order for m in messages_of(bag, "assignments") for order in m.assignments]
+    assert len({order.id for order in orders}) == 6
+    assert {(len(o.start), len(o.drop), o.grip.gap) for o in orders} == {(0, 0, 0)}
+
+
+@pytest.mark.parametrize(
+    ("bags", "namespace"), [(BAGS, "/belt_1"), (SECOND_BAGS, "")], ids=["0.1", "0.2"]
+)
 @pytest.mark.parametrize("name", ["belt", "objects", "robot_states", "assignments"])
-def test_no_message_is_mistaken_for_one_of_today(name):
+def test_no_message_is_mistaken_for_one_of_today(name, bags, namespace):
     """Each gets a decoder of its own, which has not learned the release from earlier ones."""
-    bag = Bag(BAGS[1])
-    topic = bag.topics[f"/belt_1/{name}"]
+    bag = Bag(bags[1])
+    topic = bag.topics[f"{namespace}/{name}"]
     payloads = [payload for _, payload in bag.messages([topic.name])]
-    expected = messages_of(BAGS[0], name)
+    expected = messages_of(bags[0], name)
     assert [in_todays_form(decoder(topic)(payload)) for payload in payloads] == [
         in_todays_form(message) for message in expected
     ]

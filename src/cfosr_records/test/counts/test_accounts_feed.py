@@ -7,9 +7,9 @@ from dataclasses import replace
 import pytest
 
 from cfosr_allocator import ArmState, Assignment, BeltState, Body, ForeignObject, Grip, Kind, Place
+from cfosr_records import records
 from cfosr_records.bags.storage import BagTopic
 from cfosr_records.bags.types import decoder
-from cfosr_records.counts import records
 from cfosr_records.counts.accounts import Accounts
 from cfosr_records.counts.feed import Feed
 from cfosr_records.counts.journal import Journal
