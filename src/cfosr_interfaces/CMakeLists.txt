@@ -23,6 +23,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/RobotState.msg
   msg/RobotStateArray.msg
   msg/SundryAlert.msg
+  srv/OpenTo.srv
   DEPENDENCIES builtin_interfaces std_msgs
 )
 
