@@ -9,6 +9,12 @@ from cfosr_allocator.support.errors import InputError
 LARGEST_SIDE = 20.0
 """[m] No body is larger."""
 
+LARGEST_LUMP = 0.3
+"""[m] What the screens before a sorter let through."""
+
+UNSEEN = "unseen-"
+"""Part of the id of a body that is no lump, but covers belt that no camera saw."""
+
 # [kg/m^3] A lump's mass over the volume of its box. Both are low, so that the box is large.
 _GANGUE_BOX_DENSITY = 1200.0
 _COAL_BOX_DENSITY = 700.0
@@ -16,7 +22,6 @@ _COAL_BOX_DENSITY = 700.0
 _LUMP_LENGTH = 1.45
 _LUMP_WIDTH = 1.1
 _LUMP_HEIGHT = 0.95
-_LARGEST_LUMP = 0.3  # [m] What the screens before a sorter let through
 _BAG_LENGTH = 1.4  # Over the square root of its area
 _THICKNESS = {Kind.BAG: 0.1, Kind.WIRE: 0.05, Kind.WOOD: 0.1}  # [m]
 
@@ -60,6 +65,11 @@ class Body:
             raise InputError(f"coal {self.id}: y = {self.y:g} is off a {belt_width:g} m belt")
 
 
+def is_lump(body: Body) -> bool:
+    """Say whether a body that a tracker reports as coal was seen, and is no unseen belt."""
+    return UNSEEN not in body.id
+
+
 def outline(thing: ForeignObject | Body) -> Body:
     """Return the box around an object or a lump of coal, with every missing side estimated.
 
@@ -81,7 +91,7 @@ def _lump_sides(lump: ForeignObject | Body, box_density: float) -> tuple[float, 
         length = lump.length or max(_LUMP_LENGTH * cube, lump.width)
         width = lump.width or min(_LUMP_WIDTH * cube, length)
         return length, width, lump.height or min(_LUMP_HEIGHT * cube, length, width)
-    length = lump.length or _LUMP_LENGTH * lump.width or _LARGEST_LUMP
+    length = lump.length or _LUMP_LENGTH * lump.width or LARGEST_LUMP
     width = lump.width or length
     return length, width, lump.height or min(length, width)
 

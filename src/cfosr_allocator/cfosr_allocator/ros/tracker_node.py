@@ -1,4 +1,4 @@
-"""Turns the cameras' detections into one object per real one."""
+"""Turns the cameras' detections into one object per real one, and into the coal around them."""
 
 import math
 import sys
@@ -11,7 +11,7 @@ from cfosr_interfaces import msg
 from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.node import Node
 
-from cfosr_allocator import BeltState, ForeignObject, InputError
+from cfosr_allocator import BeltState, Body, ForeignObject, InputError
 from cfosr_allocator.model.belt_state import STANDSTILL
 from cfosr_allocator.ros import convert, names
 from cfosr_allocator.ros.camera_inputs import DetectorInput, RigInputs, message_class
@@ -68,6 +68,7 @@ class TrackerNode(Node):
         self._tracker = self._pipeline.tracker
         self._objects = ObjectPublisher(self, line)
         self._inherited: list[ForeignObject] = []
+        self._inherited_coal: list[Body] = []
         self._inherited_at = self._published_at = self._captured = -math.inf
         self._belt_heard_at = time.monotonic()
         self._discovered_by = self._belt_heard_at + discovery
@@ -94,18 +95,19 @@ class TrackerNode(Node):
             self._jumps.note(f"the belt's travel jumped; kept {len(kept)} of {before} objects")
             self._objects.forget()
             self._inherited = []
-            self._publish(kept)
+            self._inherited_coal = []
+            self._publish(everything=True)
         else:
             self._adopt()
-            self._publish([])
+            self._publish()
 
     def _on_detections(self, message: Any, topic: str) -> None:
         self._captured = self._pipeline.take(read_capture(message), topic)
         self._latency = now_of(self) - self._captured
-        self._publish([])
+        self._publish()
 
     def _on_known_objects(self, message: msg.ForeignObjectArray) -> None:
-        """Take back, from the allocator, the objects that an earlier tracker reported."""
+        """Take back, from the allocator, the bodies that an earlier tracker reported."""
         if self._known.received > 1:  # Later messages only echo this tracker
             return
         self._inherited_at = seconds_of(message.header.stamp)
@@ -115,15 +117,22 @@ class TrackerNode(Node):
                     item = convert.object_from_msg(entry)
                     item.check(self._line.belt.width)
                     self._inherited.append(item)
+        for entry in message.coal:
+            if not entry.id.startswith(self._prefix):
+                with self._known.tolerating():
+                    lump = convert.coal_from_msg(entry)
+                    lump.check(self._line.belt.width)
+                    self._inherited_coal.append(lump)
         self._adopt()
 
     def _adopt(self) -> None:
-        """Hand the inherited objects to the tracker, once it has a belt state."""
+        """Hand the inherited bodies to the tracker, once it has a belt state."""
         if belt := self._tracker.belt:
             inherited, self._inherited = self._inherited, []
-            if inherited and self._inherited_at >= belt.known_since:
-                self._tracker.adopt(inherited)
-                self._publish(self._tracker.objects())
+            coal, self._inherited_coal = self._inherited_coal, []
+            if (inherited or coal) and self._inherited_at >= belt.known_since:
+                self._tracker.adopt(inherited, coal)
+                self._publish(everything=True)
             if self._known.received:
                 self._pipeline.on_hold = False
 
@@ -133,20 +142,26 @@ class TrackerNode(Node):
             self._pipeline.on_hold = False
         if now - self._belt_heard_at > LONGEST_WAIT:
             self._pipeline.flush()
-            self._publish([])
+            self._publish()
 
     def _skip(self, topic: str, cause: str, _what: str) -> None:
         self._cameras[topic].input.malformed.note(f"ignored on {topic}: {cause}")
 
-    def _publish(self, also: list[ForeignObject]) -> None:
+    def _publish(self, *, everything: bool = False) -> None:
         belt = self._tracker.belt
         if belt is None:
             return
         news, retracted = self._pipeline.take_changes()
-        if also or news or retracted or abs(belt.time - self._published_at) >= _QUIET_SECONDS:
+        coal, retracted_coal = self._tracker.take_coal_changes()
+        self._retracted += len(retracted)
+        retracted += retracted_coal
+        objects = news
+        if everything:
+            objects = self._tracker.objects()
+            coal = self._tracker.coal()
+        if objects or coal or retracted or abs(belt.time - self._published_at) >= _QUIET_SECONDS:
             self._published_at = belt.time
-            self._retracted += len(retracted)
-            self._objects.publish(belt, also + news, retracted=retracted)
+            self._objects.publish(belt, objects, coal=coal, retracted=retracted)
         reported, self._reported = self._reported, self._tracker.reported
         if news and self._reported > reported and belt.speed >= STANDSTILL:
             self._check_latency(belt, max(item.travel for item in news))

@@ -10,6 +10,7 @@ from typing import Any
 from cfosr_allocator import BeltState, InputError, Line
 from cfosr_allocator.model.belt_motion import BeltMotion, Stretch
 from cfosr_allocator.model.belt_state import check_belt
+from cfosr_allocator.model.bodies import is_lump
 from cfosr_allocator.sensing.belt.odometry import Odometer
 from cfosr_allocator.sensing.camera.detector_messages import Capture, read_capture
 from cfosr_allocator.sensing.camera.pipeline import CameraPipeline
@@ -134,7 +135,8 @@ class _Reading:
             arms = _printable(", ".join(sorted(self._arms)))
             fit.append(f"its arms were {arms}; a bag holds no line, so this run has other arms")
         objects = [flow_object(o, belt.time_at(o.travel)) for o in self._log.objects.values()]
-        coal = [flow_lump(lump, belt.time_at(lump.travel)) for lump in self._coal.objects.values()]
+        lumps = filter(is_lump, self._coal.objects.values())
+        coal = [flow_lump(lump, belt.time_at(lump.travel)) for lump in lumps]
         return Flow(
             tuple(objects),
             played,
@@ -252,6 +254,7 @@ class _Reading:
         self._log.objects.update((item.id, item) for item in objects)
         for key in retracted:
             self._log.objects.pop(key, None)
+        cameras.tracker.take_coal_changes().apply_to(self._coal.objects)
 
     def _on_robots(self, message: Any) -> None:
         for robot in message.robots:

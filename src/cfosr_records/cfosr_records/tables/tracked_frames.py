@@ -6,13 +6,14 @@ import math
 import statistics
 from collections.abc import Iterator, Sequence
 
-from cfosr_allocator import BeltState, ForeignObject, InputError, Line
+from cfosr_allocator import BeltState, Body, ForeignObject, InputError, Line
 from cfosr_allocator.model.belt_state import FASTEST
+from cfosr_allocator.model.bodies import is_lump
 from cfosr_allocator.sensing.camera.frames import Frame
 from cfosr_allocator.sensing.camera.tracker import Tracker
 from cfosr_allocator.sensing.camera.tracking.view import INSTANT
 from cfosr_allocator.support.wording import counted
-from cfosr_records.flows import Flow, flow_object
+from cfosr_records.flows import Flow, flow_lump, flow_object
 
 _SLOWEST_PERIOD = 2.0  # [s]
 _MOST_EMPTY = 100  # Frames that are filled into one gap
@@ -22,7 +23,7 @@ _SPEEDS = (20, 5000)  # How many are needed, and how many are enough
 
 
 def track_frames(frames: Sequence[Frame], line: Line) -> Flow:
-    """Return the objects in frames that are in order of time, or raise InputError."""
+    """Return the bodies in frames that are in order of time, or raise InputError."""
     gaps = sorted(b.time - a.time for a, b in itertools.pairwise(frames))
     period = gaps[len(gaps) // 2] if gaps else _SLOWEST_PERIOD
     if period > _SLOWEST_PERIOD:
@@ -31,6 +32,7 @@ def track_frames(frames: Sequence[Frame], line: Line) -> Flow:
     speed, doubts = _belt_speed(frames, period, line)
     tracker, refused = Tracker(line), []
     objects: dict[str, ForeignObject] = {}
+    coal: dict[str, Body] = {}
     for frame in _as_filmed(frames, period):
         tracker.follow(BeltState(frame.time, speed * frame.time, speed))
         try:
@@ -39,6 +41,7 @@ def track_frames(frames: Sequence[Frame], line: Line) -> Flow:
             refused.append(str(error))
         for key in tracker.take_retracted():
             objects.pop(key, None)
+        tracker.take_coal_changes().apply_to(coal)
     doubts += tracker.findings()
     if refused:
         doubts.append(f"skipped {counted(len(refused), 'frame')}, the first because {refused[0]}")
@@ -51,7 +54,11 @@ def track_frames(frames: Sequence[Frame], line: Line) -> Flow:
         flow_object(o, round(o.travel / speed + lag, 6))
         for o in sorted(objects.values(), key=lambda item: item.travel)
     )
-    return Flow(tuple(flow), doubts=tuple(doubts))
+    lumps = (
+        flow_lump(lump, round(lump.travel / speed + lag, 6))
+        for lump in sorted(filter(is_lump, coal.values()), key=lambda lump: lump.travel)
+    )
+    return Flow(tuple(flow), doubts=tuple(doubts), coal=tuple(lumps))
 
 
 def _as_filmed(frames: Sequence[Frame], period: float) -> Iterator[Frame]:

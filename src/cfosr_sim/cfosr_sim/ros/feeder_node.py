@@ -101,6 +101,7 @@ def frame_to_msg(frame: Frame) -> msg.DetectionArray:
             yaw=float(seen.yaw),
             box_length=float(seen.length),
             box_width=float(seen.width),
+            box_height=float(seen.height),
             score=float(seen.score),
             **({FEATURE[seen.kind]: float(seen.size)} if seen.kind else {}),
         )

@@ -104,8 +104,10 @@ def _read(detection: Any) -> Box | Sighting:
 def _own(detection: Any) -> Sighting:
     kind = None if detection.kind == _KIND_COAL else kind_coded(detection.kind)
     size = getattr(detection, FEATURE[kind]) if kind else detection.box_length
+    place = detection.x, detection.y, detection.yaw
     box = detection.box_length, detection.box_width
-    return Sighting(kind, detection.x, detection.y, detection.yaw, size, *box, detection.score)
+    height = getattr(detection, "box_height", 0.0)  # Earlier releases had none
+    return Sighting(kind, *place, size, *box, detection.score, height=height)
 
 
 def _yolo(detection: Any) -> Box:

@@ -105,6 +105,7 @@ class _CameraReader:
         self.placer = BoxPlacer(line, self.settings, reader.note)
         self.placer.projection = None
         self._note = reader.note
+        self._is_solid = line.is_solid
         self._mounting = Mounting(line, self.settings, reader.rig, source, reader.note)
         self._spatial, self._bearings = SpatialBoxes(), Bearings()
         self._poses: dict[str, Pose] = {}  # Looked up once for each message
@@ -146,7 +147,7 @@ class _CameraReader:
         return self.placer.checked(seen if 0 < seen.score <= 1 else seen._replace(score=1.0))
 
     def _box(self, box: Box) -> Sighting | None:
-        label = self.placer.label(box.score, *box.names)
+        label = self._label(box)
         if label is None:
             return None
         if box.pixels and not self._prefers_metres(box):
@@ -165,6 +166,16 @@ class _CameraReader:
             )
             return self._solid(label, box, Pose(box.pose.origin), box.sides)
         return self._solid(label, box, box.pose, box.sides)
+
+    def _label(self, box: Box) -> Label | None:
+        """Return a box's label. Where arms must clear all bodies, an unknown class is one too."""
+        try:
+            return self.placer.label(box.score, *box.names)
+        except InputError as error:
+            if not self._is_solid or math.isnan(box.score):
+                raise
+            self._note(f"{error}; until then its boxes count as coal")
+            return self.placer.label(box.score, "coal")
 
     def _prefers_metres(self, box: Box) -> bool:
         """Say whether a box that has pixels is better placed by its depth."""

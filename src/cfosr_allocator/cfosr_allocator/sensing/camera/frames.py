@@ -29,6 +29,7 @@ class Sighting(NamedTuple):
         width: [m] Its other side on the belt.
         score: The detector's confidence, from 0 to 1.
         cut: The sides that are known to be cut. The tracker finds the others itself.
+        height: [m] The box's top above the belt; 0 if it was not measured.
 
     """
 
@@ -41,6 +42,7 @@ class Sighting(NamedTuple):
     width: float = 0.0
     score: float = 1.0
     cut: Cut = Cut.NONE
+    height: float = 0.0
 
 
 class Frame(NamedTuple):

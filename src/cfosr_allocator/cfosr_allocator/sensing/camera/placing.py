@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from operator import mul
 from typing import NamedTuple
 
 from cfosr_allocator.model.camera import Camera, Vector
@@ -106,7 +107,12 @@ class BoxPlacer:
             lead, other = other, lead
         yaw = math.atan2(pose.axes[lead][1], pose.axes[lead][0])
         lying = (sides[lead], sides[other], sides[upright])
-        return self.belt_box(label, pose.origin[:2], lying, yaw)
+        seen = self.belt_box(label, pose.origin[:2], lying, yaw)
+        # A camera above sees only the upper part of a thing, so its box may not reach the belt.
+        top = pose.origin[2] + sum(map(mul, rises, sides)) / 2
+        if seen.height and top > seen.height:
+            return seen._replace(height=min(top, seen.height + max(sides)))
+        return seen
 
     def belt_box(self, label: Label, centre: Point, sides: Vector, yaw: float = 0.0) -> Sighting:
         """Place a box [m] that lies flat in the belt frame.
@@ -129,13 +135,16 @@ class BoxPlacer:
             )
             shortest = self._camera.height_ratio * longest
             along, across = (longest, shortest) if along > across else (shortest, longest)
+        has_height = height >= _THINNEST and height > min(_PLACEHOLDER, shortest / 4)
+        top = self._camera.bed_depth + height if has_height else 0.0
         if kind is Kind.GANGUE:
-            if height < _THINNEST or height <= min(_PLACEHOLDER, shortest / 4):
+            if not has_height:
                 height = self._camera.height_ratio * shortest
             size = self._camera.density * math.pi / 6 * longest * shortest * height
         elif kind is Kind.BAG:
             size = longest * shortest
-        return self.checked(Sighting(kind, *centre, yaw, size, along, across, label.score))
+        seen = Sighting(kind, *centre, yaw, size, along, across, label.score, height=top)
+        return self.checked(seen)
 
     def checked(self, seen: Sighting) -> Sighting:
         """Return a sighting if it could be of an object on this belt."""

@@ -1,4 +1,4 @@
-"""Turns camera frames into one object per real one.
+"""Turns camera frames into one object per real one, and into the coal around them.
 
 An object keeps its place on the belt, so in belt travel every track stands still. That is why the
 belt's speed, a stop and a camera's own ids play no part here.
@@ -8,15 +8,20 @@ import bisect
 import functools
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 from cfosr_allocator.model.belt_state import BeltState, check_belt, travel_jumped
+from cfosr_allocator.model.bodies import Body, outline
 from cfosr_allocator.model.line import Line
 from cfosr_allocator.model.objects import ForeignObject
 from cfosr_allocator.sensing.belt.history import HISTORY_SECONDS, TravelHistory
 from cfosr_allocator.sensing.camera.frames import Frame
+from cfosr_allocator.sensing.camera.tracking.blind_stretches import BlindStretches
+from cfosr_allocator.sensing.camera.tracking.bounds import footprint
 from cfosr_allocator.sensing.camera.tracking.confirmation import Confirmation
 from cfosr_allocator.sensing.camera.tracking.feed import Feed
 from cfosr_allocator.sensing.camera.tracking.matching import Matcher
+from cfosr_allocator.sensing.camera.tracking.obstacles import CoalChanges, Obstacles
 from cfosr_allocator.sensing.camera.tracking.reports import Reports
 from cfosr_allocator.sensing.camera.tracking.track import Look, Track
 from cfosr_allocator.sensing.camera.tracking.view import INSTANT
@@ -32,6 +37,7 @@ class Tracker:
     """Matches boxes on the belt, votes on their kind, and confirms them over several frames.
 
     Objects get the ids ``prefix`` + 1, 2, ... Give each run of a live tracker a prefix of its own.
+    All else that lies on the belt is coal, which has methods of its own.
     """
 
     def __init__(self, line: Line, prefix: str = "") -> None:
@@ -40,7 +46,9 @@ class Tracker:
         self._tracks: list[Track] = []  # From upstream to downstream
         self._feeds: dict[str, Feed] = {}
         self._reports = Reports(line, prefix)
-        self._confirmation = Confirmation(line, self._reports)
+        self._obstacles = Obstacles(line, self._reports, prefix)
+        self._blind = BlindStretches(line, prefix)
+        self._confirmation = Confirmation(line, self._reports, self._obstacles)
         self._findings: dict[tuple[str, str], tuple[float, str]] = {}
         self._time = -math.inf
 
@@ -79,6 +87,18 @@ class Tracker:
         retracted, self._reports.retracted = self._reports.retracted, []
         return retracted
 
+    def coal(self) -> list[Body]:
+        """Return the latest report of each lump of coal on the line, in order of arrival."""
+        return self._obstacles.lumps(self._tracks)
+
+    def take_coal_changes(self) -> CoalChanges:
+        """Return what has changed, since the last call, of the coal that is on the line.
+
+        A thing that changes between coal and an object gets a new id, in the same frame in which
+        its old one is retracted.
+        """
+        return self._obstacles.take_changes()
+
     def findings(self, since: float = -math.inf) -> list[str]:
         """Return a sentence for each way in which frames made no sense, from a time on."""
         several = len(self._feeds) > 1
@@ -88,12 +108,21 @@ class Tracker:
             if time >= since
         ]
 
-    def adopt(self, objects: Iterable[ForeignObject]) -> None:
-        """Take over the objects that an earlier tracker reported, so that they keep their ids.
+    def adopt(self, objects: Iterable[ForeignObject], coal: Iterable[Body] = ()) -> None:
+        """Take over the bodies that an earlier tracker reported, so that they keep their ids.
 
-        If one of them has been reported anew meanwhile, the new id is retracted.
+        If one of the objects has been reported anew meanwhile, the new id is retracted.
         """
         self._reports.adopt(objects, self._tracks)
+        offset = self._reports.offset
+        lumps = [replace(lump, travel=lump.travel - offset) for lump in coal]
+        if lumps:
+            known_until = max(lump.travel + footprint(outline(lump)).reach()[0] for lump in lumps)
+            self._blind.note_known(known_until)
+            self._obstacles.retract_unseen_before(known_until)
+            self._obstacles.has_coal = True
+        for lump in sorted(lumps, key=lambda lump: lump.travel):
+            self._obstacles.add(lump, is_news=False)
 
     def see(self, frame: Frame) -> list[ForeignObject]:
         """Return the objects that a frame confirms or revises. InputError refuses the frame."""
@@ -109,17 +138,30 @@ class Tracker:
         if self._confirmation.dropped:
             self._tracks = [track for track in self._tracks if not track.is_gone]
         self._tracks.sort(key=_place)
+        self._cover_the_rest(origin)
         news, self._reports.news = self._reports.news, {}
         return list(news.values())
 
+    def _cover_the_rest(self, origin: float) -> None:
+        """Report as coal what has no track: things that were hardly seen, and unseen belt."""
+        unconfirmed, self._confirmation.unconfirmed = self._confirmation.unconfirmed, []
+        for track in unconfirmed:
+            self._obstacles.keep_unconfirmed(track, self._around(track.box.u, track.box.u))
+        self._blind.note_frame(origin)
+        if self._line.is_solid and self._obstacles.has_coal:
+            for piece in self._blind.take([feed.view for feed in self._feeds.values()]):
+                self._obstacles.add(piece, is_news=True)
+
+    def _around(self, low: float, high: float) -> list[Track]:
+        first = bisect.bisect_left(self._tracks, low - _SEARCH, key=_place)
+        return self._tracks[first : bisect.bisect(self._tracks, high + _SEARCH, first, key=_place)]
+
     def _match(self, feed: Feed, looks: list[Look]) -> None:
-        first = bisect.bisect_left(self._tracks, looks[0].box.u - _SEARCH, key=_place)
-        last = bisect.bisect(self._tracks, looks[-1].box.u + _SEARCH, first, key=_place)
         margin = 2 * self._line.camera.merge_distance
         end = max(look.box.u + look.reach_x for look in looks) + margin
         near = [
             track
-            for track in self._tracks[first:last]
+            for track in self._around(looks[0].box.u, looks[-1].box.u)
             if min(track.box.u, track.last.box.u) - 2 * track.reach[0] <= end
         ]
         matcher = Matcher(self._line.camera, feed.view, looks, near)
@@ -167,12 +209,15 @@ class Tracker:
             return
         self._tracks, self._feeds = [], {}
         self._reports.offset, self._reports.unclaimed = 0.0, []
+        self._obstacles.clear()
+        self._blind.clear()
 
     def _forget(self, origin: float) -> None:
         """Drop what has left the line. It was real, so nothing is retracted."""
         tracks, reports, end = self._tracks, self._reports, self._line.end - origin
         while tracks and tracks[-1].box.u > end:
             tracks.pop().is_gone = True
+        self._obstacles.forget_before(-end)
         if reports.unclaimed:
             past = reports.offset - end
             reports.unclaimed = [item for item in reports.unclaimed if item.travel >= past]

@@ -10,6 +10,7 @@ from cfosr_allocator.sensing.camera.tracker import Tracker
 from cfosr_sim.simulation.disturb.belt import Gauge
 from cfosr_sim.simulation.disturb.camera_faults import CameraFaults
 from cfosr_sim.simulation.disturb.detectors import BoxDetector, PointDetector
+from cfosr_sim.simulation.disturb.scene import shows_own_bodies
 from cfosr_sim.simulation.ground_truth import GroundTruth
 
 _BELT_PERIOD = 0.02  # [s]
@@ -25,7 +26,8 @@ class NoisyCamera:
         self.start = belt.time_at(first + line.belt.detect_at) - 1.0
         self._belt = belt
         self._faults = faults
-        detector = BoxDetector if faults.has_boxes else PointDetector
+        has_boxes = faults.has_boxes or shows_own_bodies(line, truth)
+        detector = BoxDetector if has_boxes else PointDetector
         self._detector = detector(line, truth, faults, seed)
         self._taken = 0
 
@@ -47,6 +49,7 @@ class TrackedCamera:
         self.tracker = Tracker(line, prefix="seen-")
         self._period = min(_BELT_PERIOD, line.timeouts.belt)
         self._belt_time = camera.start
+        self._coal: dict[str, Body] = {}
         self._retracted: list[str] = []
 
     def capture(self, now: float) -> Sequence[ForeignObject]:
@@ -60,11 +63,15 @@ class TrackedCamera:
             for key in self.tracker.take_retracted():
                 news.pop(key, None)
                 self._retracted.append(key)
+        changes = self.tracker.take_coal_changes()
+        changes.apply_to(self._coal)
+        self._retracted += changes.retracted
         return list(news.values())
 
     def take_coal(self) -> Sequence[Body]:
-        """The tracker reports no coal."""
-        return ()
+        """Return the latest word on each lump of coal that is new or revised."""
+        coal, self._coal = self._coal, {}
+        return list(coal.values())
 
     def take_retracted(self) -> list[str]:
         """Return the ids that have proved false since the last call."""

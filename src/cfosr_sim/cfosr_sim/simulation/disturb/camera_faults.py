@@ -9,7 +9,8 @@ from cfosr_allocator.support.settings import Settings, number
 class CameraFaults(Settings):
     """A camera that sees ``view`` metres of belt, from the line's ``detect_at`` on.
 
-    It gives each object's centre and size. With ``boxes``, or any key after it, it gives boxes.
+    It gives each object's centre and size. With ``boxes``, or any key after it, it gives boxes, as
+    it does for a flow that has widths or coal, on a line with jaws.
 
     Attributes:
         frame_rate: Frames a second.
@@ -28,7 +29,10 @@ class CameraFaults(Settings):
         swapped: A box's yaw stays within a quarter turn, and its sides swap to keep it so.
         rolling: How much slower than the belt a stone may run in the view, as a share.
         fixed_boxes: False boxes that keep their place in the image.
-        coal: Lumps of coal that are detected, for each metre of belt.
+        aligned: Boxes lie along the image's axes, whatever the yaw of what they hold.
+        flat: Boxes have no height, even if the flow's bodies have one.
+        coal: Lumps of coal that are made up for each metre of belt, if the flow has none.
+        coal_missed: The share of the lumps that are never detected.
         coal_as_gangue: The share of frames in which a lump is called gangue, in runs.
         cameras: How many share the belt's width, a trigger and a topic.
 
@@ -55,10 +59,13 @@ class CameraFaults(Settings):
     coal: float = number(0, 100, default=0.0)
     coal_as_gangue: float = number(0, 0.9, default=0.0)
     cameras: int = number(1, 8, default=1)
+    aligned: bool = False
+    flat: bool = False
+    coal_missed: float = number(0, 1, default=0.0)
 
     @property
     def has_boxes(self) -> bool:
         """Whether any key asks for boxes."""
-        of_edges = self.clipped, self.jitter, self.buried, self.merged, self.swapped
+        of_edges = self.clipped, self.jitter, self.buried, self.merged, self.swapped, self.aligned
         of_things = self.doubled, self.rolling, self.fixed_boxes, self.coal, self.cameras > 1
         return self.boxes or any(of_edges) or any(of_things)

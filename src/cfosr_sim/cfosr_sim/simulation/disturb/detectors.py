@@ -99,10 +99,11 @@ class BoxDetector:
     def _shown(self, things: list[Outline], window: Window) -> Iterator[Outline]:
         for thing in things:
             if self._faults.clipped:
-                box = thing.within(window, _VISIBLE)
+                box = thing.within(window, _VISIBLE, aligned=self._faults.aligned)
             else:
                 is_in = window.low_x <= thing.x < window.high_x
-                box = thing if is_in and window.low_y <= thing.y < window.high_y else None
+                is_in = is_in and window.low_y <= thing.y < window.high_y
+                box = thing.boxed(aligned=self._faults.aligned) if is_in else None
             if box and self._chance.random() >= self._faults.dropped:
                 yield box
 
@@ -118,6 +119,7 @@ class BoxDetector:
             if other and self._chance.random() < self._faults.merged:
                 boxes.remove(other)
                 box = box.around(box.corners() + other.corners())
+                box = box._replace(height=max(box.height, other.height))
             drawn.append(box)
         return drawn
 
@@ -137,6 +139,10 @@ class BoxDetector:
             box = box.resized(*(chance.gauss(0.0, faults.jitter) for _ in range(4)))
         size, score = box.size(self._line.camera), chance.uniform(*scores)
         seen = _noisy(Sighting(*box[:4], size, box.length, box.width, score), faults, chance)
+        if box.height and not faults.flat:
+            seen = seen._replace(height=box.height * math.exp(chance.gauss(0.0, faults.jitter)))
+        if faults.aligned:
+            return seen._replace(yaw=0.0)
         if faults.swapped:
             quarters, yaw = divmod(seen.yaw, math.pi / 2)
             length, width = (box.width, box.length) if quarters % 2 else (box.length, box.width)

@@ -33,6 +33,8 @@ class Outline(NamedTuple):
         x: [m] Of the centre; likewise ``y``.
         yaw: [rad] The heading of the side ``length``.
         length: [m] Likewise ``width``.
+        height: [m] 0 if the thing has none.
+        scale: The thing's mass or area, over that of a usual thing with these sides.
 
     """
 
@@ -42,6 +44,8 @@ class Outline(NamedTuple):
     yaw: float
     length: float
     width: float
+    height: float = 0.0
+    scale: float = 1.0
 
     def size(self, camera: Camera) -> float:
         """Return the mass, area or length that a detector takes it to have."""
@@ -49,12 +53,12 @@ class Outline(NamedTuple):
         if self.kind in _WIDTHS:
             return longest
         if self.kind is Kind.BAG:
-            return longest * shortest
-        return _mass_factor(camera) * longest * shortest**2
+            return self.scale * longest * shortest
+        return self.scale * _mass_factor(camera) * longest * shortest**2
 
     def corners(self) -> list[Point]:
         """Return it as a polygon."""
-        kind, x, y, yaw, length, width = self
+        kind, x, y, yaw, length, width, _, _ = self
         cos, sin = math.cos(yaw) / 2, math.sin(yaw) / 2
         return [
             (x + p * length * cos - q * width * sin, y + p * length * sin + q * width * cos)
@@ -67,26 +71,31 @@ class Outline(NamedTuple):
         ps, qs = [x * cos + y * sin for x, y in points], [y * cos - x * sin for x, y in points]
         p, q = (min(ps) + max(ps)) / 2, (min(qs) + max(qs)) / 2
         sides = max(ps) - min(ps), max(qs) - min(qs)
-        return Outline(self.kind, p * cos - q * sin, p * sin + q * cos, self.yaw, *sides)
+        return Outline(self.kind, p * cos - q * sin, p * sin + q * cos, self.yaw, *sides, *self[6:])
+
+    def boxed(self, *, aligned: bool) -> "Outline":
+        """Return the box around the whole thing, along its own axes or along the image's."""
+        return self._replace(yaw=0.0).around(self.corners()) if aligned else self
 
     def resized(self, back: float, front: float, right: float, left: float) -> "Outline":
         """Return it with each edge moved outwards by a share of the side that it ends."""
-        kind, x, y, yaw, length, width = self
+        kind, x, y, yaw, length, width, *rest = self
         p, q = (front - back) * length / 2, (left - right) * width / 2
         cos, sin = math.cos(yaw), math.sin(yaw)
         sides = length * max(1 + back + front, 0.1), width * max(1 + right + left, 0.1)
-        return Outline(kind, x + p * cos - q * sin, y + p * sin + q * cos, yaw, *sides)
+        return Outline(kind, x + p * cos - q * sin, y + p * sin + q * cos, yaw, *sides, *rest)
 
-    def within(self, window: Window, least_share: float) -> "Outline | None":
+    def within(self, window: Window, least_share: float, *, aligned: bool) -> "Outline | None":
         """Return the box around the part that an image shows, or None if it shows too little."""
         (low_x, high_x, low_y, high_y), reach = window, math.hypot(self.length, self.width) / 2
         margin = min(self.x - low_x, high_x - self.x, self.y - low_y, high_y - self.y)
         if abs(margin) >= reach:
-            return self if margin > 0 else None
+            return self.boxed(aligned=aligned) if margin > 0 else None
         part = whole = self.corners()
         for axis, sign, limit in ((0, -1, low_x), (0, 1, high_x), (1, -1, low_y), (1, 1, high_y)):
             part = _cut(part, axis, sign, limit)
-        return self.around(part) if _area(part) >= least_share * _area(whole) else None
+        frame = self._replace(yaw=0.0) if aligned else self
+        return frame.around(part) if _area(part) >= least_share * _area(whole) else None
 
     def touches(self, other: "Outline", gap: float) -> bool:
         """Say whether two things lie no further apart than a gap, if both are taken as ellipses."""

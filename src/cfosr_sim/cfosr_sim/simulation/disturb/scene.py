@@ -1,10 +1,11 @@
-"""What lies under the simulated camera: a flow's objects with shapes, and coal between them."""
+"""What lies under the simulated camera: a flow's bodies, or made-up shapes and coal."""
 
 import math
 import random
 from dataclasses import dataclass
 
-from cfosr_allocator import ForeignObject, Kind, Line
+from cfosr_allocator import Body, ForeignObject, Kind, Line
+from cfosr_allocator.model.bodies import outline
 from cfosr_allocator.model.objects import FEATURE
 from cfosr_sim.simulation.disturb.camera_faults import CameraFaults
 from cfosr_sim.simulation.disturb.outlines import Outline, draw_sides
@@ -30,6 +31,11 @@ class Thing:
     is_mistaken: bool = False
 
 
+def shows_own_bodies(line: Line, truth: GroundTruth) -> bool:
+    """Say whether a flow's sizes and coal are filmed. Without jaws, they must change no pick."""
+    return line.is_solid and bool(truth.coal or any(item.width for item in truth.objects))
+
+
 class Scene:
     """Gives each thing the same shape every time, and keeps only those near the view."""
 
@@ -38,9 +44,15 @@ class Scene:
         self._truth = truth
         self._faults = faults
         self._seed = seed
-        self._reach = max([_LEAST_REACH, *(item.length / 2 for item in truth.objects)])
+        self._is_solid = shows_own_bodies(line, truth)
+        bodies: list[ForeignObject | Body] = [*truth.objects, *truth.coal]
+        if self._is_solid:
+            sides = [math.hypot(body.length, body.width) for body in bodies]
+        else:
+            sides = [item.length for item in truth.objects]
+        self._reach = max(_LEAST_REACH, max(sides, default=0.0) / 2)
         self._objects: dict[str, Thing] = {}
-        self._lumps: dict[int, Thing | None] = {}
+        self._lumps: dict[int | str, Thing | None] = {}
 
     def at(self, travel: float) -> list[tuple[Thing, Outline]]:
         """Return the things near the view, each with its place in the belt frame."""
@@ -52,8 +64,15 @@ class Scene:
             for item in self._truth.between(first, last)
             if item.id not in self._truth.removed
         }
-        slots = range(math.ceil(first * faults.coal), math.ceil(last * faults.coal))
-        self._lumps = {n: self._lumps[n] if n in self._lumps else self._lump(n) for n in slots}
+        known = self._lumps
+        if self._is_solid and self._truth.coal:
+            self._lumps = {
+                lump.id: known[lump.id] if lump.id in known else self._own_lump(lump)
+                for lump in self._truth.coal_between(first, last)
+            }
+        else:
+            slots = range(math.ceil(first * faults.coal), math.ceil(last * faults.coal))
+            self._lumps = {n: known[n] if n in known else self._lump(n) for n in slots}
         placed = []
         for thing in (*self._objects.values(), *filter(None, self._lumps.values())):
             x = thing.outline.x + travel
@@ -63,12 +82,24 @@ class Scene:
 
     def _object(self, item: ForeignObject) -> Thing:
         chance = random.Random(f"{self._seed} shape {item.id}")
-        sides = draw_sides(item.kind, getattr(item, FEATURE[item.kind]), self._line.camera, chance)
+        size = getattr(item, FEATURE[item.kind])
+        if self._is_solid and item.width:
+            shape = _shape_of(outline(item), item.kind)
+            shape = shape._replace(scale=size / shape.size(self._line.camera))
+        else:
+            sides = draw_sides(item.kind, size, self._line.camera, chance)
+            shape = Outline(item.kind, -item.travel, item.y, item.yaw, *sides)
         slip = chance.uniform(0, self._faults.rolling) if item.kind is Kind.GANGUE else 0.0
-        return Thing(Outline(item.kind, -item.travel, item.y, item.yaw, *sides), slip)
+        return Thing(shape, slip)
+
+    def _own_lump(self, lump: Body) -> Thing | None:
+        return None if self._is_missed(lump.id) else Thing(_shape_of(outline(lump), None))
+
+    def _is_missed(self, lump: int | str) -> bool:
+        return random.Random(f"{self._seed} missed {lump}").random() < self._faults.coal_missed
 
     def _lump(self, slot: int) -> Thing | None:
-        """Return the coal in a slot of the belt, unless an object lies there."""
+        """Return made-up coal in a slot of the belt, unless an object lies there."""
         chance = random.Random(f"{self._seed} coal {slot}")
         travel = (slot + chance.random()) / self._faults.coal
         y, yaw = chance.uniform(0, self._line.belt.width), chance.uniform(-1.5, 1.5)
@@ -76,4 +107,8 @@ class Scene:
         lump = Outline(None, -travel, y, yaw, *sides)
         near = self._truth.between(travel - self._reach, travel + self._reach)
         is_taken = any(lump.touches(self._object(item).outline, 0.0) for item in near)
-        return None if is_taken else Thing(lump)
+        return None if is_taken or self._is_missed(slot) else Thing(lump)
+
+
+def _shape_of(body: Body, kind: Kind | None) -> Outline:
+    return Outline(kind, -body.travel, body.y, body.yaw, body.length, body.width, body.height)

@@ -1,4 +1,4 @@
-"""Decides when a track becomes a task, and when a task has proved false."""
+"""Decides when a track becomes a task, when a task has proved false, and what is left as coal."""
 
 from collections.abc import Sequence
 
@@ -10,6 +10,7 @@ from cfosr_allocator.sensing.camera.latency import time_in_hand
 from cfosr_allocator.sensing.camera.tracking.confusion import Confusion
 from cfosr_allocator.sensing.camera.tracking.feed import Feed
 from cfosr_allocator.sensing.camera.tracking.matching import Matcher
+from cfosr_allocator.sensing.camera.tracking.obstacles import Obstacles
 from cfosr_allocator.sensing.camera.tracking.reports import Reports
 from cfosr_allocator.sensing.camera.tracking.track import STONES, Look, Track
 from cfosr_allocator.sensing.camera.tracking.view import View
@@ -26,11 +27,14 @@ class Confirmation:
 
     Attributes:
         dropped: Set whenever a track is dropped.
+        unconfirmed: The tracks that were dropped for too few looks, for the caller to take.
 
     """
 
-    def __init__(self, line: Line, reports: Reports) -> None:
+    def __init__(self, line: Line, reports: Reports, obstacles: Obstacles) -> None:
         self.dropped = False
+        self.unconfirmed: list[Track] = []
+        self._obstacles = obstacles
         self._line = line
         self._reports = reports
         self._confusion = Confusion()
@@ -50,13 +54,17 @@ class Confirmation:
             if track is None or track.is_gone:
                 continue
             feed.open[track] = None
-            is_ready = (
+            is_seen_enough = (
                 track.report is None
+                and (track.hits >= needed or track.frames >= needed)
+                and not (may_wait and (track in unmoved or self._is_entering(track, view)))
+            )
+            is_ready = (
+                is_seen_enough
                 and track.kind is not None
                 and not track.is_astray
                 and track.frames >= needed
                 and self._coal_claim(track) <= _CLEAR_LEAD
-                and not (may_wait and (track in unmoved or self._is_entering(track, view)))
             )
             if is_ready or track.is_due:
                 track.fit(self._floor)
@@ -64,6 +72,10 @@ class Confirmation:
                     self._join(track, twin)
                 if not track.is_gone and (is_ready or track.report):
                     self._say(track)
+                elif not track.is_gone and (is_seen_enough or track.lump):
+                    self._obstacles.update(track)
+            elif is_seen_enough and track.lump is None:
+                self._obstacles.update(track)
 
     def review(self, feed: Feed) -> None:
         """Judge the tracks that a camera no longer sees, with all that is known of them."""
@@ -87,13 +99,16 @@ class Confirmation:
             # It may have been confirmed while the belt ran faster.
             run = abs(track.last.origin - track.first.origin)
             if track.report is None or run < view.length / (2 * wanted):
-                self._drop(track)
+                self._reports.retract(track)
+                self.unconfirmed.append(track)
+                track.is_gone = self.dropped = True
             return True
         track.fit(self._floor)
         if self._was_brief(track, view):
             is_past = track.box.u + view.origin - track.reach[0] > view.high
             if is_past:
                 self._reports.retract(track)
+            self._obstacles.update(track)
             return is_past
         self._say(track)
         if is_doubtful and track.report:
@@ -134,6 +149,7 @@ class Confirmation:
             self._reports.retract(track)
         else:
             self._reports.update(track, track.kind)
+        self._obstacles.update(track)
 
     def _join(self, one: Track, other: Track) -> None:
         """Make two tracks one: the larger, with the id that was given first if both have one."""
@@ -142,12 +158,18 @@ class Confirmation:
         main, part = sorted((one, other), key=lambda track: -track.hits * (1e-3 + sum(track.reach)))
         if main.report is None:
             main.report, main.least_size, part.report = part.report, part.least_size, None
+        if main.lump is None:
+            main.lump = part.lump
+            part.lump = None
         main.absorb(part)
         self._drop(part)
         main.fit(self._floor)
         if main.report:
             self._say(main)
+        elif main.lump:
+            self._obstacles.update(main)
 
     def _drop(self, track: Track) -> None:
         self._reports.retract(track)
+        self._obstacles.retract(track)
         track.is_gone = self.dropped = True

@@ -71,7 +71,7 @@ class Feed:
     def _sane(self, sightings: Sequence[Sighting]) -> list[Sighting]:
         (first, last), width, sane = self._x_range, self._line.belt.width, []
         for seen in sightings:
-            kind, x, y, yaw, size, length, across, score, _ = seen
+            kind, x, y, yaw, size, length, across, score, _, height = seen
             if not (math.isfinite(x + y + yaw + size + score) and length >= 0 <= across):
                 self._note("value", "a box has a negative side, or a value that is not finite")
             elif not (first <= x <= last and -_BESIDE <= y <= width + _BESIDE):
@@ -84,6 +84,9 @@ class Feed:
                 self._note("long", f"a box is {max(length, across):.3g} m long: is it in pixels?")
             elif kind and not 1e-12 < size < 1e12:
                 self._note("size", f"a box of {kind} has a size of {size:.3g}, which cannot be")
+            elif not 0 <= height <= _LONGEST:
+                self._note("height", f"a box is {height:.3g} m high: is it in millimetres?")
+                sane += self._sane([seen._replace(height=0.0)])
             elif score < _LEAST_SCORE or abs(yaw) > math.tau:
                 turn = math.remainder(yaw, math.tau)
                 sane.append(seen._replace(yaw=turn, score=max(score, _LEAST_SCORE)))
@@ -108,7 +111,7 @@ class Feed:
     def _placed(self, sightings: list[Sighting], time: float, origin: float) -> list[Look]:
         (low, high), looks = self.view.uncut(), []
         for seen in sorted(sightings, key=_X):
-            _, x, y, yaw, _, length, width, _, cut = seen
+            _, x, y, yaw, _, length, width, _, cut, _ = seen
             box = Box(x - origin, y, length / 2, width / 2, math.cos(yaw), math.sin(yaw))
             reach_x, reach_y = box.reach()
             sides = int(cut)

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from cfosr_allocator.model.line import Line
 from cfosr_allocator.model.objects import FEATURE, ForeignObject, Kind
+from cfosr_allocator.sensing.camera.tracking.bounds import bounds_of, differ
 from cfosr_allocator.sensing.camera.tracking.track import ELONGATED, Track
 
 _PLACE_SHARE = 0.2  # Of the grip tolerance: a smaller correction is not worth a new plan
@@ -41,16 +42,19 @@ class Reports:
         """Report a track, or revise its report if that is off by enough to matter."""
         if track.report is None and self.unclaimed:
             self._claim(track)
-        if track.report is None:
+        before = track.report
+        if before is None:
             self.count += 1
-            object_id = f"{self._prefix}{self.count}"
-        elif track.size >= track.least_size and self._is_news(track, track.report):
-            object_id = track.report.id
-        else:
+            report = self._describe(track, kind, f"{self._prefix}{self.count}")
+        elif track.size < track.least_size:
             return
-        yaw, size = math.remainder(track.yaw, math.pi), {FEATURE[kind]: track.size}
-        report = ForeignObject(object_id, kind, *self._place(track), yaw, **size)
-        track.report = self.news[object_id] = report
+        elif self._is_news(track, before):
+            report = self._describe(track, kind, before.id)
+        elif not (
+            self._line.is_solid and differ(report := self._describe(track, kind, before.id), before)
+        ):
+            return
+        track.report = self.news[report.id] = report
 
     def retract(self, track: Track) -> None:
         """Take back a track's report, if it has one."""
@@ -80,6 +84,15 @@ class Reports:
         for track in tracks:
             if track.report:
                 track.report = replace(track.report, travel=track.report.travel + jump)
+
+    def _describe(self, track: Track, kind: Kind, object_id: str) -> ForeignObject:
+        """Return a track's report. A length that is also a worth errs large only for jaws."""
+        bounds = bounds_of(track, self._line.belt.width, keep_centre=True)
+        sizes = {"length": bounds.length, "width": bounds.width, "height": bounds.height}
+        sizes[FEATURE[kind]] = track.size
+        if self._line.is_solid:
+            sizes["length"] = max(sizes["length"], bounds.length)
+        return ForeignObject(object_id, kind, *self._place(track), bounds.yaw, **sizes)
 
     def _claim(self, track: Track) -> None:
         """Give a track the adopted object that it is of. Either may have been seen only in part."""

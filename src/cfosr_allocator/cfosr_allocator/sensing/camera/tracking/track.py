@@ -4,6 +4,7 @@ import math
 from operator import attrgetter
 from typing import NamedTuple
 
+from cfosr_allocator.model.bodies import Body
 from cfosr_allocator.model.objects import ForeignObject, Kind
 from cfosr_allocator.sensing.camera.frames import Sighting
 from cfosr_allocator.sensing.camera.tracking.boxes import Box, apart, between, seen_from
@@ -21,6 +22,8 @@ _SUNDRY_SUPPORT = 0.08  # and sundries are often buried
 _OBLONG = 1.2
 _ASKEW = 0.06  # [rad]
 _ASTRAY = 0.6  # Of the belt's travel
+_FIRST_MARGIN = 0.015  # [m] Around a single box, which cannot show its noise
+_MARGIN_SHARE = 0.8  # Of an edge's tolerance, over the root of the number of looks
 _QUARTER = math.pi / 2
 _REACH_X = attrgetter("reach_x")
 
@@ -71,6 +74,9 @@ class Track:
         parted: How often its box has been seen as two.
         is_astray: Whether it moves so much on the belt that it cannot be lying on it.
         report: What was last said of it, if it is a task.
+        lump: What was last said of it, if it is reported as coal.
+        margins: [m] How far beyond ``box`` its ends may lie, and likewise its sides.
+        open_sides: The sides that may be cut in every look, as bits of Cut.
         least_size: It is not revised while it seems smaller than this.
         is_gone: Whether it has been dropped.
 
@@ -79,7 +85,7 @@ class Track:
     __slots__ = (
         *("_axes", "_fitted", "_rows", "_tallies", "box", "first", "hits", "is_astray", "is_gone"),
         *("kind", "last", "least_size", "longest_step", "merged", "parted", "reach", "report"),
-        *("seen_in", "size", "view", "yaw"),
+        *("lump", "margins", "open_sides", "seen_in", "size", "view", "yaw"),
     )
 
     def __init__(self, look: Look, view: View) -> None:
@@ -90,6 +96,9 @@ class Track:
         self.hits = self.merged = self.parted = 0
         self.is_astray = self.is_gone = False
         self.report: ForeignObject | None = None
+        self.lump: Body | None = None
+        self.margins = _FIRST_MARGIN, _FIRST_MARGIN
+        self.open_sides = look.cut
         self.least_size = self.longest_step = 0.0
         self._rows: list[_Row] = []
         self._tallies: dict[Kind | None, _Tally] = {}
@@ -100,6 +109,16 @@ class Track:
     def is_due(self) -> bool:
         """Whether enough has been seen since the last fit to make another worth its time."""
         return self.hits - self._fitted >= min(self._fitted, _LONGEST_WAIT)
+
+    @property
+    def is_fitted(self) -> bool:
+        """Whether ``box`` takes in every look."""
+        return self._fitted == self.hits
+
+    @property
+    def sightings(self) -> list[Sighting]:
+        """Those of the looks that it has kept."""
+        return [row.look.seen for row in self._rows]
 
     @property
     def frames(self) -> int:
@@ -115,6 +134,7 @@ class Track:
         self.longest_step = max(self.longest_step, apart(self.last.box, look.box))
         self.last, self.view, self.seen_in = look, view, view.frame
         self.hits += 1
+        self.open_sides &= look.cut
         self._rows.append(self._row(look))
         if len(self._rows) > _KEPT:
             self._thin_out()
@@ -149,7 +169,7 @@ class Track:
 
     def fit(self, floor: float) -> None:
         """Bring the box, yaw and size up to date. ``floor`` [m] is the least noise to allow for."""
-        if self._fitted == self.hits:
+        if self.is_fitted:
             return
         self._fitted = self.hits
         whole = self._fit_box(floor)
@@ -193,6 +213,8 @@ class Track:
         if not seen_reach:  # Scattered centres make no box
             self.box = self.box._replace(along=0.0, across=0.0)
         self.reach = self.box.reach()
+        share = _MARGIN_SHARE / math.sqrt(count)
+        self.margins = share * ends.tolerance, share * sides.tolerance
         slip = math.hypot(ends.rate, sides.rate) * abs(times[-1] - times[0])
         self.is_astray = slip > _ASTRAY * abs(last.origin - looks[0].origin) > 5 * floor
         return self._measure(ends, sides)

@@ -9,7 +9,9 @@ from cfosr_allocator.sensing.camera.frames import Cut
 INSTANT = 0.004
 """[s] Frames that are closer in time count as one, as from cameras that share a trigger."""
 
-_SHORTEST = 0.3  # [m] Until it is known, a view is taken to be this long at least
+SHORTEST_VIEW = 0.3
+"""[m] Until it is known, a view is taken to be this long at least."""
+
 _KEPT = 256  # [boxes]
 _STRAYS = 0.02  # The share of boxes at either end that is not believed
 _PER_FRAME = 6  # [boxes]
@@ -53,7 +55,7 @@ class View:
     @property
     def length(self) -> float:
         """[m] Over how much of the belt's travel an object is seen."""
-        return self._centres if self.is_known else max(self._centres, _SHORTEST)
+        return self._centres if self.is_known else max(self._centres, SHORTEST_VIEW)
 
     def is_repeat(self, time: float) -> bool:
         """Say whether a frame is of the same instant as the one before."""
@@ -110,7 +112,7 @@ class View:
     def is_filled_by(self, length: float, cut: int) -> bool:
         """Say whether a box of this length along the belt may be cut at both ends."""
         both = Cut.LOW_X | Cut.HIGH_X
-        return length >= max(_FILLING * self._centres, _SHORTEST) or cut & both == both
+        return length >= max(_FILLING * self._centres, SHORTEST_VIEW) or cut & both == both
 
     def frames_needed(self, wanted: int) -> int:
         """Return how many frames confirm an object: as wanted, or half of what the view allows."""
