@@ -16,15 +16,55 @@ for package in sorted(Path(__file__).parent.glob("src/*/setup.py")):
 
 from cfosr_bringup.environment import isolate  # noqa: E402
 
+# Their tests start nodes or whole graphs of nodes, or run many simulations.
+SLOW_FOLDERS = {"ros", "graphs", "studies"}
+LONGEST_QUICK_TEST = 2.0  # [s] Of processor time
+
 
 def pytest_addoption(parser):
-    """Add `--no-skips`."""
+    """Add `--no-skips` and `--quick`."""
+    parser.addoption("--quick", action="store_true", help="leave out the slow tests")
     parser.addoption("--no-skips", action="store_true", help="fail if any test is skipped")
 
 
 def pytest_configure(config):
     """Declare the markers."""
     config.addinivalue_line("markers", "real_time: has deadlines on the wall clock, so runs alone")
+    config.addinivalue_line("markers", "slow: takes over about a second, so --quick leaves it out")
+
+
+def _is_in_slow_folder(path):
+    """Say whether a path is in one of the slow folders of a package's `test` folder."""
+    return any(each.name in SLOW_FOLDERS and each.parent.name == "test" for each in path.parents)
+
+
+@pytest.hookimpl(tryfirst=True)  # Before `-m` selects
+def pytest_collection_modifyitems(config, items):
+    """Mark the tests that are slow by their kind, and leave all slow ones out of a quick run."""
+    for item in items:
+        has_deadlines = item.get_closest_marker("real_time")
+        is_property_test = getattr(getattr(item, "obj", None), "is_hypothesis_test", False)
+        if is_property_test or has_deadlines or _is_in_slow_folder(Path(item.fspath)):
+            item.add_marker(pytest.mark.slow)
+    if config.getoption("--quick"):
+        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("slow")])
+        items[:] = [item for item in items if not item.get_closest_marker("slow")]
+
+
+@pytest.fixture(autouse=True)
+def _warn_of_an_unmarked_slow_test(request):
+    """Keep the quick run quick. Processor time is used because a busy machine hardly changes it."""
+    before = _processor_time()
+    yield
+    spent = _processor_time() - before
+    if request.config.getoption("--quick") and spent > LONGEST_QUICK_TEST:
+        message = f"took {spent:.1f} s of processor time; mark it with @pytest.mark.slow"
+        request.node.warn(pytest.PytestWarning(message))
+
+
+def _processor_time():
+    times = os.times()
+    return times.user + times.system + times.children_user + times.children_system
 
 
 @pytest.hookimpl(optionalhook=True)

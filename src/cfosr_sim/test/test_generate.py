@@ -82,6 +82,7 @@ def test_sundries_leave_the_gangue_alone():
     assert gangue(0.0) == gangue(0.04)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("max_flow", "published"), [(70, 1402), (90, 1670), (110, 1964)])
 def test_counts_match_table_7_and_are_steadier_than_poisson(max_flow, published):
     spec = FlowSpec(800, max_flow=max_flow, gangue_content=0.2711, sundry_content=0.04)

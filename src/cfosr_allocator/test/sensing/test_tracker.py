@@ -160,6 +160,7 @@ def test_yaw_is_averaged_across_the_fold():
     assert [abs(item.yaw) for item in film.news] == [pytest.approx(math.pi / 2, abs=0.02)]
 
 
+@pytest.mark.slow
 def test_memory_is_flat_whether_the_belt_runs_or_stands():
     for speed in (SPEED, 0.0):
         film, chance, sizes = Film(travel=lambda time, v=speed: v * time), random.Random(1), []

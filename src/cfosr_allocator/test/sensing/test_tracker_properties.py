@@ -89,6 +89,7 @@ def test_damaged_input_gives_sound_tasks_that_a_listener_can_follow(seed):
     assert tracker.reported > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("speed", [0.0, 0.25, 1.5])
 def test_damaged_input_takes_bounded_memory(speed):
     tracker, counts = Tracker(LINE), []

@@ -18,6 +18,7 @@ def plans_of(robot, **changes):
     return JointedPlans(arm, Planner(robot), robot.start, max_joint_speed=6.0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("follows_belt", "grace"), [(True, 0.15), (False, 0.0)])
 def test_the_arm_keeps_its_measured_settings_on_other_picks(follows_belt, grace):
     robot, random = model("six_axis"), np.random.default_rng(0)

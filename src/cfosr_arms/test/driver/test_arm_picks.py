@@ -69,6 +69,7 @@ def test_a_gantry_performs_all_that_the_allocator_assigns(bench, policy):
     bench.assert_smooth_and_home()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_every_assignment_ends_once_and_smoothly_whatever_the_belt_and_camera_do(bench, seed):
     allocator = Allocator(line_of(), make_policy(("spt", DEFAULT_POLICY)[seed % 2], line_of()))

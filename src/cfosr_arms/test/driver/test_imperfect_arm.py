@@ -16,6 +16,7 @@ def imperfect(lag=0.0, time_constant=0.0, noise=0.0, latency=0.0, delay=0.0, tra
     return bench
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("flaws", "error"),
     [

@@ -194,6 +194,7 @@ def turned(degrees):
     return move
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("camera", "count", "status", "words"),
     [

@@ -20,6 +20,7 @@ def elsewhere(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.mark.slow
 def test_evaluate_needs_no_option(tmp_path, capsys):
     assert main(["evaluate"]) == 0
     folder = tmp_path / "results" / "evaluate"

@@ -13,6 +13,8 @@ from cfosr_bringup.shipped import FLOWS, LINES
 from cfosr_sim import FlowSpec, generate_flow, read_flow
 from cfosr_sim.studies.paper_cases import TABLE_10, platform_line, simulation_line
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def in_empty_folder(tmp_path, monkeypatch):

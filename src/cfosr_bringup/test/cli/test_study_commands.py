@@ -11,6 +11,8 @@ from cfosr_bringup.cli.main import main
 from cfosr_bringup.shipped import CATALOGUES, LINES
 from cfosr_sim import Flow, FlowObject, FlowSpec, evaluate, generate_flow, read_flow, write_flow
 
+pytestmark = pytest.mark.slow
+
 QUICK = ("--policy", "bf", "--max-arms", 2, "--seeds", 3, "--duration", 20, "--effort", 6)
 OWN_POLICY = """
 from cfosr_allocator import Decision, Policy

@@ -7,6 +7,8 @@ import pytest
 from cfosr_bringup.cli.main import main
 from report_cases import Parsed
 
+pytestmark = pytest.mark.slow
+
 WARNING = "is ignored, and every yaw is 0"
 STUDIES = {
     "compare": ["--line", "paper_platform"],

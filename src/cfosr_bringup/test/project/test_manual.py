@@ -55,6 +55,7 @@ def test_every_message_that_troubleshooting_lists_is_one_of_ours():
     assert [m for m in listed if not all(part.strip() in said for part in m.split("..."))] == []
 
 
+@pytest.mark.slow
 def test_the_example_policy_runs_and_is_the_one_shown(monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
     runpy.run_path("examples/best_rate.py", run_name="__main__")

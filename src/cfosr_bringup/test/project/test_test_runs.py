@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).resolve().parents[4]
 PASSES = "def test_it(): pass"
 WRITES_ITS_DOMAIN = """
@@ -83,3 +85,28 @@ def test_nothing_runs_beside_a_real_time_test(tmp_path):
 def test_what_a_test_prints_is_shown_when_asked_for(tmp_path):
     modules = {"test_a.py": "def test_it(): print('a figure')"}
     assert "a figure" in run_pytest(tmp_path, modules, "-s", *workers("logical")).stdout
+
+
+def test_a_quick_run_leaves_out_what_is_slow_by_its_mark_or_its_kind(tmp_path):
+    pytest.importorskip("hypothesis")
+    given = "from hypothesis import given, strategies\n@given(strategies.none())"
+    modules = {
+        "test/model/test_quick.py": PASSES,
+        "test/model/test_marked.py": f"@pytest.mark.slow\n{PASSES}",
+        "test/model/test_timed.py": f"@pytest.mark.real_time\n{PASSES}",
+        "test/model/test_property.py": f"{given}\ndef test_it(value): pass",
+        "test/ros/deeper/test_node.py": PASSES,
+    }
+    # A checkout may itself be in a folder of any name.
+    runs = {"ros": (["--quick"], "1 passed, 4 deselected"), "whole": ([], "5 passed")}
+    for name, (options, outcome) in runs.items():
+        (tmp_path / name).mkdir()
+        assert outcome in run_pytest(tmp_path / name, modules, *options).stdout
+
+
+def test_a_quick_run_names_a_slow_test_that_has_no_mark(tmp_path):
+    busy = "def test_busy():\n    end = time.process_time() + 2.1\n"
+    busy += "    while time.process_time() < end: pass"
+    done = run_pytest(tmp_path, {"test_a.py": busy, "test_b.py": PASSES}, "--quick")
+    assert "2 passed, 1 warning" in done.stdout
+    assert "test_a.py::test_busy" in done.stdout

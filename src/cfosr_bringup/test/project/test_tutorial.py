@@ -11,6 +11,8 @@ import pytest
 
 from launched import ros2_launch
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[4]
 PAGE = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
 SESSION = "".join(re.findall(r"```console\n(.*?)```", PAGE, re.DOTALL)).replace("\\\n", "")

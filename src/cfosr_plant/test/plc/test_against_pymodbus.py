@@ -22,6 +22,8 @@ from pymodbus.client import ModbusTcpClient
 from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
+pytestmark = pytest.mark.slow
+
 UNIT, BASE = 17, 3000
 TYPES = ModbusTcpClient.DATATYPE
 

@@ -11,6 +11,8 @@ from cfosr_plant.plc.alert_queue import BELT_HELD, MAX_OPEN_ALERTS, AlertQueue
 from cfosr_plant.plc.registers import ToPlc
 from plc_bench import FAULTS
 
+pytestmark = pytest.mark.slow
+
 
 def shown(bench):
     bench.run(0.2)

@@ -9,6 +9,8 @@ from cfosr_allocator.model.messages import BeltRequest
 from cfosr_plant.plc.registers import ArmCode, ToPlc
 from plc_bench import FAULTS, LINE, Bench
 
+pytestmark = pytest.mark.slow
+
 
 def assert_recovers(bench):
     assert bench.seconds_until(lambda: bench.speed == 0.6 and bench.permit) < 1

@@ -63,6 +63,7 @@ def test_a_rosbag_ends_at_its_size_and_no_message_is_lost_or_deleted(tmp_path):
     assert list(contents(tmp_path).values()) == [[0, 10, 20], [30, 40, 50], [60, 70, 80], [90]]
 
 
+@pytest.mark.slow
 def test_the_budget_keeps_the_newest(tmp_path):
     writer = recorder(tmp_path, disk_budget=500_000)
     for time in range(0, 600, 10):

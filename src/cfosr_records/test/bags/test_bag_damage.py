@@ -72,6 +72,7 @@ def test_reading_goes_on_after_a_damaged_chunk(tmp_path):
     assert "a damaged block" in notes(flow)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_damage_gives_a_flow_or_a_message_and_never_a_traceback(tmp_path, seed):
     dice = random.Random(seed)

@@ -62,6 +62,7 @@ def test_a_bag_with_no_usable_topic_lists_those_it_has(tmp_path):
         read(bag)
 
 
+@pytest.mark.slow
 def test_a_belt_that_ramps_and_stops_is_played_as_recorded(tmp_path):
     flow, ramps = generate_flow(FlowSpec(duration=90), seed=1), tmp_path / "ramps.yaml"
     changes = [{"time": t, "speed": v} for t, v in ((20, 0.3), (30, 0), (40, 0.5))]

@@ -146,6 +146,7 @@ def test_our_bags_have_the_form_that_humble_and_reindex_need(tmp_path):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("library", ["mcap", "rosbags", "zstandard"])
 def test_a_missing_library_is_named_with_the_command_to_install_it(tmp_path, library):
     bag = write_bag(tmp_path / "bag", RUN[:9])

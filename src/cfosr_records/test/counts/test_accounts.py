@@ -169,6 +169,7 @@ def test_the_journal_holds_a_wavering_belt_to_3_mm_in_few_states(line):
     assert len(kept) < 200
 
 
+@pytest.mark.slow
 def test_live_accounts_do_not_grow(monkeypatch):
     monkeypatch.setattr(objects, "_MOST_REMEMBERED", 100)
     line, sizes = ScriptedLine(keep=False), []

@@ -15,6 +15,8 @@ from cfosr_sim import Fate
 from chromium import PATIENCE, open_browser, wait_for_text
 from report_cases import AWKWARD, ODD_NAME, run_of, solid_run, troubled_run
 
+pytestmark = pytest.mark.slow
+
 PICTURE = "document.querySelector('.view').toDataURL()"
 # Counted in frames, each of which moves the time on by a bounded step, however late it comes.
 PLAY_AND_PAUSE = """async () => {

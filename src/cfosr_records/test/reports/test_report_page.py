@@ -58,6 +58,7 @@ def test_a_page_has_the_same_bytes_whatever_matplotlib_is_set_to():
         assert dict(mpl.rcParams.items()) == settings
 
 
+@pytest.mark.slow
 def test_charts_do_without_pyplot():
     script = (
         "import sys; from cfosr_records.reports.charts import chart;"

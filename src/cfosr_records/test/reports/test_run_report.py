@@ -178,6 +178,7 @@ def test_a_calendar_clock_gives_short_times():
     assert tables.sundries_table(far).rows[0][3] == tables.sundries_table(near).rows[0][3]
 
 
+@pytest.mark.slow
 def test_a_longer_run_gets_no_larger_page_and_the_player_states_its_window(monkeypatch):
     monkeypatch.setattr(playback, "MOST_OBJECTS", 100)
     monkeypatch.setattr(plots, "MOST_DOTS", 100)
@@ -240,6 +241,7 @@ def test_the_figures_survive_a_failing_page_and_no_stale_page_does(result, tmp_p
     }
 
 
+@pytest.mark.slow
 def test_another_process_writes_the_same_bytes_without_matplotlib(result, tmp_path):
     script = (
         "import sys, cfosr_sim, report_cases;"

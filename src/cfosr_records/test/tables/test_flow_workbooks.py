@@ -95,6 +95,7 @@ def test_two_flows_are_ambiguous(tmp_path):
         read(tmp_path, workbook(day=typed(), night=typed()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pattern", "replacement", "cause"),
     [

@@ -12,6 +12,8 @@ from cfosr_sim.simulation.disturb import ArmFaults, BeltFaults, Disturbances, Ou
 from cfosr_sim.simulation.operator import RESPONSE_SECONDS
 from wire_runs import burst, controlled, drawn_case, watch
 
+pytestmark = pytest.mark.slow
+
 LINE, BURST = controlled("two_arms", 20, burst(12, 7))
 SUNDRY_ARM = LINE.arms[-1].name
 ONE_WIRE = Flow(tuple(burst(12, 1)))

@@ -28,6 +28,8 @@ from cfosr_sim.simulation.simulated_line import SimulatedLine
 from fault_measures import NAMES, case, count_tasks, final_tasks, footprints, lose_arm
 from sundry_watch import checked_steps
 
+pytestmark = pytest.mark.slow
+
 POLICIES = ["fifo", "bf", "hungarian", "lookahead", "lookahead"]
 SEEDS = [*range(10), 18]  # In the last, a pick is withdrawn
 LINE, FLOW = case("four_arms")

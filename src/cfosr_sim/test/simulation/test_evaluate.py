@@ -66,6 +66,7 @@ def random_case(seed):
     return Line(belt, tuple(arms), dice.choice(["paper", "trapezoid"])), Flow(tuple(objects))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_rules_give_the_picks_of_the_scalar_model(seed):
     line, flow = random_case(seed)
@@ -79,6 +80,7 @@ def test_rules_give_the_picks_of_the_scalar_model(seed):
     assert {pick.outcome for pick in picks} == {Outcome.PICKED}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("policy", ["spt", "hungarian", "lookahead"])
 @pytest.mark.parametrize("seed", range(8))
 def test_skipping_quiet_steps_changes_nothing(policy, seed):
@@ -105,6 +107,7 @@ def test_the_best_mix_scores_what_the_reference_says(priorities, score):
     assert max(scores) == pytest.approx(score, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_the_planner_keeps_its_share_of_the_reference_bound():
     shares = []
     for row in csv.DictReader((CASES / "reference.csv").read_text().splitlines()):
@@ -188,6 +191,7 @@ def test_looking_at_the_metrics_changes_no_result():
     assert sim.result("script").metrics.picked == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("policy", ["spt", "lookahead"])
 @pytest.mark.parametrize("seed", range(6))
 def test_a_lossy_network_never_gets_an_object_assigned_to_a_second_arm(policy, seed):

@@ -55,6 +55,7 @@ def picked(line, *objects):
     return [pick.id for pick in run(line, Flow(objects)).picks]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("timing", TIMINGS)
 def test_with_everything_in_sight_it_finds_the_best_schedule_of_a_small_case(timing):
     shares = []
@@ -67,6 +68,7 @@ def test_with_everything_in_sight_it_finds_the_best_schedule_of_a_small_case(tim
     assert min(shares) > 0.95
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("timing", TIMINGS)
 @pytest.mark.parametrize("seed", range(4))
 def test_on_odd_lines_every_pick_is_legal_and_it_beats_each_rule(timing, seed):
@@ -75,6 +77,7 @@ def test_on_odd_lines_every_pick_is_legal_and_it_beats_each_rule(timing, seed):
     assert all(score >= evaluate(line, FLOW, rule).metrics.score for rule in ("fifo", "bf", "spt"))
 
 
+@pytest.mark.slow
 def test_it_comes_close_to_the_bound():
     assert usual().metrics.score > 0.97 * upper_bound(LINE, FLOW)
 
@@ -177,6 +180,7 @@ def test_identical_arms_share_a_light_load_evenly(pitch):
     assert all(9 <= counts[arm.name] <= 11 for arm in line.arms)
 
 
+@pytest.mark.slow
 def test_a_flood_of_objects_leaves_no_arm_idle():
     draw = random.Random(0)
     flood = Flow(tuple(rock(str(n), 10 + n / 150, mass=draw.uniform(1, 28)) for n in range(900)))

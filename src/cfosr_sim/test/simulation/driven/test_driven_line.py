@@ -34,6 +34,7 @@ def outcomes(result):
     return [pick.outcome for pick in result.picks]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("disturb", ["none", CASES.parent / "belts" / "waver.yaml"])
 def test_the_quick_model_agrees_with_the_real_drivers(disturb):
     quick, real = (evaluate(FAST, FLOW, "spt", 0, str(disturb), drivers=d) for d in (False, True))
