@@ -20,12 +20,8 @@ from cfosr_records.tables.sheets import Row
 from cfosr_records.tables.titles import CORNERS, Claim
 from cfosr_records.tables.tracked_frames import track_frames
 
-_SHAPES = (
-    CORNERS,
-    ("x_min", "y_min", "width", "height"),
-    ("x", "y", "width", "height"),
-    ("x", "y"),
-)
+_CENTRE_AND_SIDES = ("x", "y", "width", "height")
+_SHAPES = (CORNERS, ("x_min", "y_min", "width", "height"), _CENTRE_AND_SIDES, ("x", "y"))
 _SIZES = tuple(dict.fromkeys(FEATURE.values()))
 _CLOCK = ("time", "date", "fraction")
 
@@ -95,6 +91,9 @@ class BoxTable:
             for name, column in table.columns.items()
             if name in _SIZES and (column.unit or name == "mass" or not self._in_pixels)
         ]
+        # Beside a length, a width and a height are a body's other two sides, as in a flow file.
+        has_sides = self._shape == _CENTRE_AND_SIDES and "length" in sizes and not self._in_pixels
+        self._has_bodies = has_sides and line.is_solid
         fields = (*self._shape, *sizes, "kind", "yaw", "score", "frame")
         self.table = table.reading(fields if by_number else (*fields, *_CLOCK))
         self._drop_unfit("score", "frame")
@@ -106,7 +105,7 @@ class BoxTable:
         self._skipped: list[str] = []
 
     def flow(self) -> Flow:
-        """Read the rows, and return the objects that they show."""
+        """Read the rows, and return the objects and the coal that they show."""
         frames = self._frames()
         seen, skipped = sum(len(frame.sightings) for frame in frames), self._skipped
         doubts = [*self._remarks]
@@ -198,6 +197,8 @@ class BoxTable:
             if kind and not (size or len(place) > 2 or self._line.table.object_size):
                 error = cells.missing_feature(row, kind)
                 raise InputError(f"{error}; table.object_size gives all objects one diameter")
+            if self._has_bodies and (length := cells.size(row, columns["length"])):
+                place.insert(2, length)
             yaw = cells.yaw(row, columns)
             name = row.cells[columns["kind"].position] if "kind" in columns else str(kind)
             try:
@@ -215,12 +216,13 @@ class BoxTable:
         if sides and self._in_pixels:
             seen = placer.pixel_box(label, PixelBox(x, y, sides[0], sides[1], yaw))
         elif sides:
-            seen = placer.belt_box(label, (x, y), (sides[0], sides[1], 0.0), yaw)
+            along, across, height = (*sides, 0.0)[:3]
+            seen = placer.belt_box(label, (x, y), (along, across, height), yaw)
         else:
             if self._in_pixels and placer.projection:
                 x, y = placer.projection.on_belt(x, y)
-            across = self._line.table.object_size
+            diameter = self._line.table.object_size
             seen = Sighting(label.kind, x, y, yaw, size, score=label.score)
-            if across:
-                seen = placer.belt_box(label, (x, y), (across, across, across), yaw)
+            if diameter:
+                seen = placer.belt_box(label, (x, y), (diameter, diameter, diameter), yaw)
         return placer.checked(seen._replace(size=size) if size else seen)

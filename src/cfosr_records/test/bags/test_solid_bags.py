@@ -4,9 +4,9 @@ import math
 from dataclasses import replace
 
 from bag_cases import LINE, notes, read
-from cfosr_allocator import Body
+from cfosr_allocator import Body, Jaws
 from cfosr_sim import FlowSpec, evaluate, generate_flow
-from synthetic_bag import belt_entry, objects_entry, tracked_run, write_bag
+from synthetic_bag import belt_entry, camera_run, objects_entry, own_frame, tracked_run, write_bag
 
 FLOW = generate_flow(FlowSpec(duration=8, sundry_content=0.05, cover=0.35), seed=4)
 ROCK = FLOW.placed_on(LINE)[0]
@@ -20,6 +20,23 @@ def test_a_recorded_run_gives_its_sides_and_its_coal_again(tmp_path):
     assert len(flow.coal) > 10
     assert len(flow.recording.picked) == evaluate(LINE, flow, "fifo").metrics.objects
     assert len(flow.recording.picked) == len(FLOW.objects)
+
+
+def test_raw_detections_give_sides_and_coal_through_the_tracker(tmp_path):
+    jaws = Jaws(0.4, (0.02, 0.06))
+    line = replace(LINE, arms=tuple(replace(arm, gripper=jaws) for arm in LINE.arms))
+    flow = read(write_bag(tmp_path / "bag", camera_run(line, FLOW, own_frame)), line=line)
+    for true, tracked in ((FLOW.objects, flow.objects), (FLOW.coal, flow.coal)):
+        found = [
+            any(
+                math.hypot((one.time - other.time) * LINE.belt.speed, one.y - other.y) < 0.03
+                and 1 <= other.length * other.width / (one.length * one.width) < 1.3
+                for other in tracked
+            )
+            for one in true
+        ]
+        assert found == [True] * len(true)
+    assert len(flow.objects) == len(FLOW.objects)
 
 
 def read_reports(tmp_path, *reports):

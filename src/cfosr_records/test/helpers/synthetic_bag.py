@@ -119,6 +119,7 @@ def own_frame(frame):
             yaw=seen.yaw,
             box_length=seen.length,
             box_width=seen.width,
+            box_height=seen.height,
             score=seen.score,
             **({FEATURE[seen.kind]: seen.size} if seen.kind else {}),
         )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import pytest
 
-from cfosr_allocator import InputError, Kind
+from cfosr_allocator import InputError, Jaws, Kind
 from cfosr_allocator.model.camera import Camera
 from cfosr_allocator.model.table import Table
 from cfosr_sim import Fate, evaluate, load_flow, read_flow
@@ -115,6 +115,28 @@ def test_each_form_gives_the_stones(write, table, tmp_path):
     flow = read(tmp_path, write(filmed()), **table)
     assert_stones(flow)
     assert not flow.warnings
+
+
+@pytest.mark.parametrize("write", [supervision, fractions_of_the_image])
+def test_boxes_give_the_sides_of_the_stones_and_the_coal(write, tmp_path):
+    flow = read(tmp_path, write(filmed()), frame_rate=25)
+    (lump,) = flow.coal
+    assert (math.remainder(lump.time - 18, 60), lump.y) == pytest.approx((0, 0.4), abs=0.02)
+    for thing in (*flow.objects, lump):
+        assert SIDE <= thing.width < 1.25 * SIDE
+        assert SIDE <= thing.length < 1.25 * SIDE
+
+
+def test_beside_a_length_the_width_and_the_height_are_a_bodys_on_a_solid_line(tmp_path):
+    titles = ["time_s", "class", "x_m", "y_m", "length_m", "width_m", "height_m"]
+    rows = ([b.time, +b.label, b.x, b.y, 0.16, 0.12, 0.07] for b in filmed())
+    arms = tuple(replace(arm, gripper=Jaws(0.4, (0.02, 0.06))) for arm in LINE.arms)
+    line = replace(LINE, camera=CAMERA, arms=arms)
+    flow = load_flow(saved(tmp_path, text_of([titles, *rows])), line)
+    assert (len(flow.objects), len(flow.coal)) == (len(STONES), 1)
+    for thing in (*flow.objects, *flow.coal):
+        sides = (thing.length, thing.width, thing.height)
+        assert sides == pytest.approx((0.16, 0.12, 0.07), abs=0.012)
 
 
 @pytest.mark.parametrize("rate", [4, 300])
