@@ -6,14 +6,16 @@ from dataclasses import replace
 
 from cfosr_allocator.allocation.assignments import Assignments
 from cfosr_allocator.allocation.belt_control import BeltController
+from cfosr_allocator.allocation.belt_control.pick_plan import Readiness
 from cfosr_allocator.allocation.belt_monitor import BeltMonitor
 from cfosr_allocator.allocation.holds import Hold
 from cfosr_allocator.allocation.identities import Identities
-from cfosr_allocator.allocation.scheduling import schedule, well_formed
+from cfosr_allocator.allocation.scheduling import schedule, well_formed, wished_drop
 from cfosr_allocator.allocation.sundry_alerts import SundryAlerts
-from cfosr_allocator.allocation.task_queue import TaskQueue
+from cfosr_allocator.allocation.task_queue import NO_ROOM, TaskQueue
 from cfosr_allocator.model.belt_state import STANDSTILL, BeltState, travel_jumped
 from cfosr_allocator.model.bodies import Body
+from cfosr_allocator.model.chutes import Place
 from cfosr_allocator.model.environment_state import EnvironmentState, Fleet
 from cfosr_allocator.model.line import Line
 from cfosr_allocator.model.messages import ArmState, Assignment, Orders
@@ -24,6 +26,9 @@ from cfosr_allocator.support.timestamps import MICROSECOND
 
 MAX_OBJECTS = 5000
 """The most objects that may be on the line at once."""
+
+MAX_BODIES = 10 * MAX_OBJECTS
+"""The same, with the coal."""
 
 _JUMP_HOLD_SECONDS = 1.0
 _DISCOVERY_SECONDS = 3.0  # An arm that has not been heard yet may be holding objects
@@ -73,6 +78,7 @@ class Allocator:
         self._fit_for_belt = [True] * len(self.line.arms)
         self._decision = Decision()
         self._free_times = [math.inf] * len(self.line.arms)
+        self._places: list[Place | None] = [None] * len(self.line.arms)
         self._started = math.inf
         self._jumped = jumped
         self._decided_on: EnvironmentState | None = None
@@ -102,7 +108,13 @@ class Allocator:
 
     def see_coal(self, lump: Body) -> None:
         """Take a new, revised or repeated lump of coal."""
+        load = self._tasks.load
+        if load.holds(lump) or self._tasks.is_retracted(lump.id):
+            return
         lump.check(self.line.belt.width)
+        if len(load) >= MAX_BODIES:
+            raise InputError(f"coal {lump.id}: more than {MAX_BODIES} bodies are on the line")
+        load.put(lump)
 
     def retract(self, object_id: str) -> None:
         """Drop an object or a lump that proved false, and withdraw its assignment.
@@ -140,9 +152,16 @@ class Allocator:
     @property
     def wake(self) -> float:
         """The time before which a step gives no new order, unless an input brings news."""
-        if self.hold or self.control:
+        if self.hold or self.control or self.line.is_solid:
             return -math.inf
         return min(self._decision.wake, self._alerts.wake)
+
+    @property
+    def lacks_coal(self) -> bool:
+        """Whether no coal is reported near the latest object, so that arms use the full lift."""
+        if not (self.line.is_solid and (objects := self._tasks.on_line)):
+            return False
+        return not self._tasks.load.is_surveyed(next(reversed(objects.values())))
 
     def outages(self) -> dict[str, str]:
         """Return the arms that took no work at the last step, each with the reason."""
@@ -184,11 +203,15 @@ class Allocator:
             self.control.step_blind(self._now)
         if last := self._belt.latest:
             belt, waiting = self._alerts.at_worst(last, self._now), self._tasks.waiting_sundries
-            self._alerts.check(belt, waiting.values(), (), Hold.BELT_STALE.value)
+            self._alerts.check(belt, waiting.values(), (), lambda _: Hold.BELT_STALE.value)
 
     def _step(self, belt: BeltState, time_spent: Callable[[], float], *, news: bool) -> None:
+        self._tasks.choose_grips(belt.travel)
         news = news or self._tasks.changed or self._belt.changed
         self._assignments.keep_up(belt)
+        places = self._assignments.places()
+        news = news or places != self._places
+        self._places = places
         # A little past the line, by when no source repeats the object any more.
         end = max(self.line.end, self.line.stop_before) if self.control else self.line.end
         passed = self._tasks.forget_before(belt.travel - end - belt.speed * 2 * self.line.step)
@@ -246,7 +269,8 @@ class Allocator:
 
     def _control_belt(self, control: BeltController, belt: BeltState) -> None:
         ready = [math.inf] * len(self.line.arms) if self.hold else self._ready(belt)
-        control.step(belt, ready, self._assignments.held(), self._assignments.following())
+        held = self._assignments.held()
+        control.step(belt, self._with_places(ready), held, self._assignments.following())
         if control.has_picks and not self.hold:
             state = self._state(belt)
             for choice in control.choices(state):
@@ -263,7 +287,10 @@ class Allocator:
                 self._alerts.raise_for(item, belt, cause)
             others = (key for key in intended if key in due and not control.must_catch(due[key]))
             intended = control.covered.union(others)
-        self._alerts.check(belt, due.values(), intended)
+        self._alerts.check(belt, due.values(), intended, self._why_uncaught)
+
+    def _why_uncaught(self, item: ForeignObject) -> str:
+        return NO_ROOM if self._tasks.has_no_room(item) else ""
 
     def _review_arms(self, *, live: bool) -> bool:
         """Update when each arm is free, and say whether that differs from what was expected."""
@@ -277,22 +304,38 @@ class Allocator:
     def _ready(self, belt: BeltState) -> list[float]:
         departure = belt.time + self.line.command_latency
         return [
-            max(free, departure) if fit and belt.speed < arm.max_speed else math.inf
+            max(free, departure) if fit and belt.speed < arm.along.speed else math.inf
             for arm, free, fit in zip(
                 self.line.arms, self._free_times, self._fit_for_belt, strict=True
             )
         ]
 
-    def _state(self, belt: BeltState) -> EnvironmentState:
-        return EnvironmentState(self._fleet, belt, self._ready(belt), self._tasks.snapshot())
+    def _with_places(self, ready: list[float]) -> list[Readiness]:
+        arms = zip(self.line.arms, ready, self._places, strict=True)
+        return [Readiness(time, place or arm.home) for arm, time, place in arms]
 
-    def _timed(self, state: EnvironmentState, choice: Choice) -> Assignment | None:
+    def _is_permitted(self, job: Assignment, arm: int, belt: BeltState) -> bool:
+        control = self.control
+        return not control or control.permits(job, arm, self._with_places(self._ready(belt)))
+
+    def _state(self, belt: BeltState) -> EnvironmentState:
+        tasks = self._tasks.snapshot()
+        return EnvironmentState(self._fleet, belt, self._ready(belt), self._places, tasks)
+
+    def _timed(
+        self, state: EnvironmentState, choice: Choice, drop: Place | None = None
+    ) -> Assignment | None:
         ready = max(float(state.ready[choice.arm]), self._free_times[choice.arm])
-        return schedule(state, choice, ready, self._assignments.next_id(state.now))
+        job = schedule(state, choice, ready, self._places[choice.arm], drop)
+        if job is None:
+            return None
+        load_height = self._tasks.load.top_near(job.object)
+        return replace(job, id=self._assignments.next_id(state.now), load_height=load_height)
 
     def _open(self, job: Assignment, arm: int) -> None:
         self._assignments.open(job)
         self._free_times[arm] = job.free
+        self._places[arm] = job.drop
 
     def _decide(self, belt: BeltState, time_spent: Callable[[], float]) -> None:
         state = self._decided_on = self._state(belt)
@@ -309,9 +352,10 @@ class Allocator:
             if delay > 0:
                 depart = max(depart, self._free_times[arm], state.departure + delay)
             put_off = depart > choice.depart
-            job = None if task in taken else self._timed(state, Choice(arm, task, depart))
+            drop = wished_drop(decision, task)
+            job = None if task in taken else self._timed(state, Choice(arm, task, depart), drop)
             self.illegal_choices += not (job or put_off)
-            if job and self.control and not self.control.permits(job, arm, self._ready(belt)):
+            if job and not self._is_permitted(job, arm, belt):
                 job = None
             if job:
                 self._open(job, arm)

@@ -9,6 +9,7 @@ from cfosr_allocator.allocation.retiming import revised, would_miss
 from cfosr_allocator.allocation.task_queue import TaskQueue
 from cfosr_allocator.model.arm import Arm
 from cfosr_allocator.model.belt_state import BeltState
+from cfosr_allocator.model.chutes import Place
 from cfosr_allocator.model.line import Line
 from cfosr_allocator.model.messages import ArmState, ArmStatus, Assignment, Orders, Outcome
 from cfosr_allocator.support.errors import InputError, suggest
@@ -70,6 +71,8 @@ class Assignments:
         previous = account.state
         if previous and 0 < previous.time - state.time <= self._line.timeouts.arm:
             return  # It was overtaken on the way
+        if state.place and not math.isfinite(sum(state.place)):
+            raise InputError(f"the place of arm '{state.name}' is not finite")
         for job in state.queue:
             self._check(job, account.entries.get(job.id))
         account.state = state
@@ -128,6 +131,17 @@ class Assignments:
         self._hold_objects()
         return [self._free_time(account, now) for account in self._accounts.values()]
 
+    def places(self) -> list[Place | None]:
+        """Return where each arm rests once it has made its picks; None for its home."""
+        places = []
+        for account in self._accounts.values():
+            place = account.state.place if account.state else None
+            for entry in account.entries.values():
+                if not entry.withdrawn:
+                    place = entry.job.drop
+            places.append(place)
+        return places
+
     def keep_up(self, belt: BeltState) -> None:
         """Re-time or withdraw the picks that would not find their object, while there is time."""
         met = {entry.job.object.id for entry in self._live() if entry.job.meet <= belt.time}
@@ -160,7 +174,8 @@ class Assignments:
         if entry and entry.job is job:
             return
         job.object.check(self._line.belt.width)
-        if not math.isfinite(job.depart + job.meet + job.free + job.x + job.belt_speed):
+        places = sum(job.start or ()) + sum(job.drop or ())
+        if not math.isfinite(job.depart + job.meet + job.free + job.x + job.belt_speed + places):
             raise InputError(f"assignment {job.id} has a value that is not finite")
 
     def _keep(self, account: _Account, entry: _Entry, belt: BeltState, ready: float) -> bool:
@@ -169,6 +184,9 @@ class Assignments:
         item = tasks.on_line.get(job.object.id, job.object)
         gone = tasks.is_removed(item.id) or tasks.is_retracted(item.id)
         if gone or not account.arm.can_take(item):
+            return False
+        is_in_doubt = item.id in tasks.regripped
+        if job.grip and is_in_doubt and not tasks.load.admits(account.arm, item, job.grip):
             return False
         if not (account.state and account.state.follows_belt):
             return not would_miss(line, job, item, belt)

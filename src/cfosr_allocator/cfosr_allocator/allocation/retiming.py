@@ -9,7 +9,7 @@ from cfosr_allocator.model.line import Line
 from cfosr_allocator.model.messages import Assignment
 from cfosr_allocator.model.objects import ForeignObject
 from cfosr_allocator.model.timing.forecast import ahead, time_to_run
-from cfosr_allocator.model.tracking import quickest_pick
+from cfosr_allocator.model.tracking import leaving_at
 
 _WORTH_TELLING = 0.25  # [grip tolerances] A smaller correction of an object is not sent
 _WORTH_RETIMING = 0.1  # [s] The arm itself absorbs a smaller shift of the departure
@@ -56,7 +56,7 @@ def revised(
     depart = max(belt.time + wait if wait < HORIZON else earliest, earliest, ready)
     if not corrected and abs(depart - job.depart) < _WORTH_RETIMING:
         return job
-    fresh = quickest_pick(line, arm, item, depart, belt)
+    fresh = leaving_at(line, arm, replace(job, object=item), depart, belt)
     if fresh is None or fresh.free > belt.time + HORIZON:
         return None
-    return replace(fresh, id=job.id, revision=job.revision + 1)
+    return replace(fresh, revision=job.revision + 1)

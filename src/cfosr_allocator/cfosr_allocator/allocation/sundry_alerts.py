@@ -1,7 +1,7 @@
 """Warns of sundries that no arm is going to catch, while the belt can still be stopped."""
 
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 
 from cfosr_allocator.model.arm import ArmType
 from cfosr_allocator.model.belt_state import STANDSTILL, BeltState
@@ -50,9 +50,9 @@ class SundryAlerts:
         belt: BeltState,
         waiting: Iterable[ForeignObject],
         intended: Collection[str],
-        reason: str = "",
+        reason: Callable[[ForeignObject], str],
     ) -> None:
-        """Raise the alerts that are due. ``reason`` replaces the usual ones."""
+        """Raise the alerts that are due. ``reason`` gives an object's, or "" for the usual ones."""
         self.wake, line = math.inf, self._line
         # One step early, since the alert can only be raised on a step.
         deadline = line.stop_before - max(belt.speed, 0.0) * (line.alert.lead + line.step)
@@ -61,10 +61,12 @@ class SundryAlerts:
             threshold = min(
                 line.stop_before if item.id in intended else deadline, self._last_chance
             )
+            if self._has_had(item):
+                continue
             if x >= threshold:
                 usual = "can reach it" if x >= self._last_chance else "is going for it"
-                self.raise_for(item, belt, reason or f"no arm {usual}")
-            elif belt.speed > 0 and not self._has_had(item):
+                self.raise_for(item, belt, reason(item) or f"no arm {usual}")
+            elif belt.speed > 0:
                 self.wake = min(self.wake, belt.time + (threshold - x) / belt.speed)
 
     def at_worst(self, last: BeltState, now: float) -> BeltState:

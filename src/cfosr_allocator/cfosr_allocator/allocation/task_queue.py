@@ -7,6 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from cfosr_allocator.model.arm import Arm, sundry_payload
+from cfosr_allocator.model.belt_load import BeltLoad, PickOptions
 from cfosr_allocator.model.environment_state import Tasks
 from cfosr_allocator.model.line import Line
 from cfosr_allocator.model.objects import ForeignObject, Kind
@@ -17,6 +18,8 @@ TRIES_PER_ARM = 2
 TRIES_IF_IT_MUST_BE_CAUGHT = 5
 """The same, for an object that the belt is stopped for."""
 
+NO_ROOM = "its neighbours leave no room for the fingers"
+
 _OWN_ROWS = 6
 _RETRACTIONS_KEPT = 1000
 _HELD_GRACE = 10.0  # [m] How far past the line an object waits for its arm's report
@@ -24,13 +27,22 @@ _FAR_UPSTREAM = 50.0  # [m] Before detect_at
 
 
 class TaskQueue:
-    """Keeps each object waiting, held by an arm, or removed, until it has left the line."""
+    """Keeps each object waiting, held by an arm, or removed, until it has left the line.
+
+    Attributes:
+        load: All bodies on the belt, the coal too.
+        regripped: The objects whose surroundings the last ``choose_grips`` found changed.
+
+    """
 
     def __init__(self, line: Line) -> None:
         self.changed = False
         self.on_line: dict[str, ForeignObject] = {}
         self.waiting_sundries: dict[str, ForeignObject] = {}
+        self.load = BeltLoad(line)
+        self.regripped: set[str] = set()
         self._line = line
+        self._options: dict[str, PickOptions] = {}
         self._span = line.end - line.belt.detect_at + _FAR_UPSTREAM
         self._small_up_to = sundry_payload(line.arms)
         self._removed: set[str] = set()
@@ -52,7 +64,40 @@ class TaskQueue:
         else:
             self._dequeue(known)
         self.on_line[item.id] = item
+        self._options[item.id] = self.load.options(item, alone=True)
+        if item.id not in self._removed:
+            self.load.put(item)
         self._enqueue(item)
+
+    def choose_grips(self, travel: float) -> None:
+        """Choose the grips again for the objects whose surroundings have changed.
+
+        An object that has only just come into view keeps the grips that it would have alone.
+        """
+        self.regripped = set()
+        for object_id in sorted(self.load.stale):
+            item = self.on_line.get(object_id)
+            if item and travel - item.travel < self._line.settled_from:
+                continue
+            self.load.stale.remove(object_id)
+            if item is None or travel - item.travel > self._line.end:
+                continue
+            self.regripped.add(object_id)
+            options = self.load.options(item)
+            if options.grips != self._options[object_id].grips:
+                self._options[object_id] = options
+                self._requeue(object_id)
+
+    def options(self, item: ForeignObject) -> PickOptions:
+        """Return how each arm would take an object that is on the line."""
+        return self._options[item.id]
+
+    def has_no_room(self, item: ForeignObject) -> bool:
+        """Say whether only its neighbours keep every arm from taking an object."""
+        options = self._options.get(item.id)
+        if options is None or any(options.is_possible):
+            return False
+        return any(self.load.options(item, alone=True).is_possible)
 
     def hold_only(self, object_ids: set[str]) -> None:
         """Keep these objects out of the table, known yet or not, and offer all others again."""
@@ -70,25 +115,27 @@ class TaskQueue:
         """Offer a removed object again: its id has come to mean another."""
         if object_id in self._removed:
             self._removed.remove(object_id)
+            self.load.put(self.on_line[object_id])
             self._requeue(object_id)
 
     def remove(self, object_ids: Iterable[str]) -> None:
         """Note that objects are off the belt, so that a repeated sighting does not revive them."""
         for object_id in (self.on_line.keys() & object_ids) - self._removed:
             self._removed.add(object_id)
+            self.load.take(object_id)
             self._dequeue(self.on_line[object_id])
 
     def retract(self, object_id: str) -> None:
-        """Note that an object was never there, whether it has been seen yet or not."""
+        """Note that an object or a lump was never there, whether it has been seen yet or not."""
         self._retracted[object_id] = None
         if len(self._retracted) > _RETRACTIONS_KEPT:
             del self._retracted[next(iter(self._retracted))]
-        if item := self.on_line.pop(object_id, None):
+        self.load.take(object_id)
+        if item := self.on_line.get(object_id):
             self._dequeue(item)
             self._seen -= 1
             self._income_seen -= self._line.income(item)
-            self._removed.discard(object_id)
-            self._failures.pop(object_id, None)
+            self._forget(object_id)
 
     def is_retracted(self, object_id: str) -> bool:
         """Say whether this object proved false."""
@@ -102,6 +149,8 @@ class TaskQueue:
         """Return each arm's priority for an object: 0 if it cannot take it, or has given up."""
         line = self._line
         capacity = line.capacities(item, line.task_class(item, self._small_up_to))
+        for arm, is_possible in enumerate(self._options[item.id].is_possible):
+            capacity[arm] *= is_possible
         must_catch = line.belt_control and item.kind in line.belt_control.must_catch
         for arm, failures in self._failures.get(item.id, {}).items():
             if failures >= (TRIES_IF_IT_MUST_BE_CAUGHT if must_catch else TRIES_PER_ARM):
@@ -132,9 +181,8 @@ class TaskQueue:
                 break
             if oldest.travel > horizon:
                 self._dequeue(oldest)
-            del self.on_line[oldest.id]
-            self._removed.discard(oldest.id)
-            self._failures.pop(oldest.id, None)
+            self._forget(oldest.id)
+        self.load.keep_between(travel, horizon)
         return uncaught
 
     def snapshot(self) -> Tasks:
@@ -144,8 +192,15 @@ class TaskQueue:
         mean_income = (
             self._income_seen / self._seen if min(self._seen, self._income_seen) > 0 else 1.0
         )
-        objects, capacity = tuple(self._waiting), table[_OWN_ROWS:]
-        return Tasks(objects, travel, y, yaw, income, task_class, weight, capacity, mean_income)
+        objects = tuple(self._waiting)
+        options = tuple([self._options[item.id] for item in objects])
+        columns = (travel, y, yaw, income, task_class, weight, table[_OWN_ROWS:])
+        return Tasks(objects, options, *columns, mean_income)
+
+    def _forget(self, object_id: str) -> None:
+        del self.on_line[object_id], self._options[object_id]
+        self._removed.discard(object_id)
+        self._failures.pop(object_id, None)
 
     def _requeue(self, object_id: str) -> None:
         if item := self.on_line.get(object_id):

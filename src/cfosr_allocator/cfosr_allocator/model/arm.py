@@ -11,6 +11,7 @@ from cfosr_allocator.support.settings import SettingError, Settings, number
 from cfosr_allocator.support.string_enum import StringEnum
 
 _TURN_RAMP = 0.1  # [s] In which a wrist reaches its full rate. Line files give no such limit
+_ANSWER_TIME = 0.2  # [s] For a gripper to answer, and for the tool to be kept up if it does not
 
 
 class ArmType(StringEnum):
@@ -138,7 +139,13 @@ class Arm(Settings):
         """The limits of the axis z."""
         return self._limits(self.axes.z if self.axes else None)
 
-    @property
+    @functools.cached_property
+    def adjust_time(self) -> float:
+        """[s] From the departure until fingers that take a width are known to be at their gap."""
+        takes_width = self.gripper and self.gripper.least_opening is not None
+        return self.release_time + _ANSWER_TIME if takes_width else 0.0
+
+    @functools.cached_property
     def turn_ramp(self) -> float:
         """[s] What a turn takes beyond its angle at the full rate. Only jaws must wait for it."""
         return _TURN_RAMP if self.gripper else 0.0

@@ -1,17 +1,20 @@
 """The environment state of OcB-MTAM (eq. 25 to 28): all that a policy may know."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cfosr_allocator.model.belt_load import PickOptions, most_drops
 from cfosr_allocator.model.belt_state import BeltState
+from cfosr_allocator.model.chutes import Place
 from cfosr_allocator.model.line import Line
 from cfosr_allocator.model.messages import Assignment
 from cfosr_allocator.model.objects import ForeignObject
-from cfosr_allocator.model.timing import TIMINGS, ArmColumns, Motion
+from cfosr_allocator.model.timing import TIMINGS, ArmColumns, Handling, Motion
+from cfosr_allocator.model.timing.base import Point
 from cfosr_allocator.model.timing.forecast import ahead, run
 from cfosr_allocator.model.tracking import quickest_pick
 from cfosr_allocator.model.worth import worth
@@ -27,6 +30,7 @@ class Tasks(NamedTuple):
     """The waiting objects in order of arrival. Each array has a column per object."""
 
     objects: tuple[ForeignObject, ...]
+    options: tuple[PickOptions, ...]
     travel: Floats
     y: Floats
     yaw: Floats
@@ -82,18 +86,27 @@ class EnvironmentState:
         speed: [m/s] The belt's speed. It is at least 0.000001 even if the belt stands, so that a
             policy may divide by it.
         travel: [m] The belt's travel.
-        ready: [s] When each arm can next leave home: ``departure`` or later; inf if it is out.
+        ready: [s] When each arm can next leave: ``departure`` or later; inf if it is out.
+        places: Where each arm then rests. With None, at its home.
         objects: The detected objects that no arm holds, in order of arrival.
         x: [m] Where each object is now; likewise ``y`` [m] and ``yaw`` [rad].
         income: Each object's income (eq. 23), from 0 to 1.
         task_class: Each object's class (eq. 17).
         weight: The line file's weight for each object's kind.
         mean_income: The mean income of all objects seen so far.
-        capacity: Each arm's priority for each object, or 0 if it cannot take it (eq. 26).
+        capacity: Each arm's priority for each object, or 0 if it cannot take it (eq. 26). That
+            includes an object that leaves no room for the arm's fingers.
 
     """
 
-    def __init__(self, fleet: Fleet, belt: BeltState, ready: Sequence[float], tasks: Tasks) -> None:
+    def __init__(
+        self,
+        fleet: Fleet,
+        belt: BeltState,
+        ready: Sequence[float],
+        places: Sequence[Place | None],
+        tasks: Tasks,
+    ) -> None:
         self.fleet = fleet
         self.line = fleet.line
         self.now = belt.time
@@ -103,7 +116,9 @@ class EnvironmentState:
         self.speed = max(belt.speed, _LEAST_SPEED)
         self.travel = belt.travel
         self.ready: Floats = np.array(ready)
+        self.places = tuple(places)
         self.objects = tasks.objects
+        self.options = tasks.options
         self.x: Floats = belt.travel - tasks.travel
         self.y = tasks.y
         self.yaw = tasks.yaw
@@ -123,11 +138,47 @@ class EnvironmentState:
     def motion(self) -> Motion:
         """The quickest pick of each object by each arm, were it to leave at ``departure``."""
         fleet, belt = self.fleet, self.belt_at_departure
-        return fleet.timing.motion(fleet.arms, self.x_at_departure, self.y, self.yaw, belt)
+        handling = Handling.unflattened(self.handling_tables(range(len(self.objects))))
+        return fleet.timing.estimate(fleet.arms, self.starts, self.x_at_departure, handling, belt)
 
-    def pick(self, arm: int, task: int, depart: float) -> Assignment | None:
-        """Return the pick that a choice leads to, timed exactly, or None if it is not feasible."""
-        return quickest_pick(self.line, self.line.arms[arm], self.objects[task], depart, self.belt)
+    @cached_property
+    def starts(self) -> Point:
+        """The x and the y of ``places``, each as a column."""
+        arms = zip(self.line.arms, self.places, strict=True)
+        x, y = np.array([place or arm.home for arm, place in arms]).T[..., None]
+        return x, y
+
+    def handling_tables(self, tasks: Iterable[int]) -> Floats:
+        """Return the flattened handling of some tasks: by value, by arm and by task."""
+        tables = [self.options[task].table for task in tasks]
+        if not tables:
+            return np.empty((Handling.flat_size(most_drops(self.line)), len(self.ready), 0))
+        return np.stack(tables, axis=-1)
+
+    def pick(
+        self,
+        arm: int,
+        task: int,
+        depart: float,
+        *,
+        start: Place | None = None,
+        drop: Place | None = None,
+    ) -> Assignment | None:
+        """Return the pick that a choice leads to, timed exactly, or None if it is not feasible.
+
+        The arm leaves from ``start``, by default from its entry of ``places``. It releases the
+        object as near to ``drop`` as a chute allows, by default wherever that is quickest.
+        """
+        return quickest_pick(
+            self.line,
+            self.line.arms[arm],
+            self.objects[task],
+            depart,
+            self.belt,
+            start=start or self.places[arm],
+            grip=self.options[task].grips[arm],
+            drop_near=drop,
+        )
 
     @cached_property
     def duration(self) -> Floats:
@@ -165,19 +216,20 @@ class EnvironmentState:
         There are few at any step, so this is far quicker than building the matrices.
         """
         offers, belt = [], self.belt_at_departure
-        xs, motion_of = self.x_at_departure.tolist(), self.fleet.timing.motion
+        xs = self.x_at_departure.tolist()
         for row, ready in enumerate(self.ready.tolist()):
             if ready > self.departure:
                 continue
             arm, capacities = self.line.arms[row], self.capacity[row].tolist()
             start, end = arm.zone
+            place = self.places[row] or arm.home
             for task, x in enumerate(xs):
                 if x < start - _EDGE:
                     break
                 if x > end or not capacities[task]:
                     continue
-                item = self.objects[task]
-                motion = motion_of(arm, x, item.y, item.yaw, belt)
+                handling = self.options[task].handling(row)
+                motion = self.fleet.timing.estimate(arm, place, x, handling, belt)
                 if motion.feasible and (not self.belt.accel or self.pick(row, task, ready)):
                     duration, income = motion.duration, self.income.item(task)
                     quickness = max(1 - duration / self.fleet.longest_pick(self.speed).item(row), 0)

@@ -20,6 +20,9 @@ from cfosr_allocator.support.settings import SettingError, Settings, number
 
 MAX_ARMS = 64
 
+_SURROUNDINGS = 1.2  # [m] Upstream of an object, the centres of the bodies that bear on its grip
+_NOTICE = 3.0  # [s] Before an object reaches a zone, an arm may have to leave for it
+
 
 @dataclass(frozen=True)
 class Belt(Settings):
@@ -159,6 +162,24 @@ class Line(Settings):
         if self.is_solid or self.chutes or any(arm.carriage for arm in self.arms):
             return share_out(self.arms, self.belt.speed)
         return {arm.name: Rail(-math.inf, math.inf) for arm in self.arms}
+
+    @functools.cached_property
+    def chutes_in_reach(self) -> Mapping[str, tuple[Chute, ...]]:
+        """The chutes beside each arm's rail, by the arm's name."""
+        return {
+            name: tuple(c for c in self.chutes if c.x[0] < rail.end and rail.start < c.x[1])
+            for name, rail in self.rails.items()
+        }
+
+    @functools.cached_property
+    def settled_from(self) -> float:
+        """The x from which an object's neighbours have been seen, so that its grip can be chosen.
+
+        If the camera is too near for that, grips are chosen sooner, and again at each change.
+        """
+        if not self.is_solid:
+            return -math.inf
+        return min(self.belt.detect_at + _SURROUNDINGS, self.start - self.belt.speed * _NOTICE)
 
     @functools.cached_property
     def start(self) -> float:

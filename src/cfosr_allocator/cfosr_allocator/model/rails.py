@@ -11,7 +11,10 @@ from typing import NamedTuple
 from cfosr_allocator.model.arm import Arm
 from cfosr_allocator.support.settings import SettingError
 
-_GAP = 0.04  # [m] Between two carriages at the ends of their rails, for errors of following
+RAIL_SLACK = 0.02
+"""[m] An arm that follows an uneven belt may run this far past the end of its rail."""
+
+_GAP = 2 * RAIL_SLACK  # [m] Between two carriages at the ends of their rails
 
 
 class Rail(NamedTuple):

@@ -2,10 +2,11 @@
 
 import abc
 import math
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from cfosr_allocator.model.chutes import Place
 from cfosr_allocator.model.environment_state import EnvironmentState, Floats
 from cfosr_allocator.model.line import Line
 
@@ -16,7 +17,7 @@ class Choice(NamedTuple):
     Attributes:
         arm: The arm, as a row of the environment state.
         task: The object, as a column of the environment state.
-        depart: [s] When the arm is to leave home; no earlier than its ``ready``.
+        depart: [s] When the arm is to leave; no earlier than its ``ready``.
 
     """
 
@@ -33,12 +34,15 @@ class Decision:
         choices: The picks to order now, each arm's in order of departure.
         wake: [s] When to be asked again if there is no news. By default, at the next step.
         intended: Ids of objects that the policy means to pick later. They raise no alert.
+        drops: On a line with chutes, where to release the object of a choice, by its task. The
+            nearest place in a chute is taken. Without an entry, the quickest is.
 
     """
 
     choices: Sequence[Choice] = ()
     wake: float = -math.inf
     intended: Collection[str] = ()
+    drops: Mapping[int, Place] = field(default_factory=dict, hash=False)
 
 
 class Policy(abc.ABC):

@@ -37,6 +37,6 @@ def _next_offer(state: EnvironmentState, busy_for: Floats) -> float:
     arms, x = state.fleet.arms, state.x_at_departure
     wait = np.maximum((arms.zone[0] - x) / state.speed, busy_for)
     # An idle arm that has passed over an object can reach it later only if it is still approaching.
-    last_x = np.where(wait > 0, arms.zone[1], np.minimum(arms.home[0], arms.zone[1]))
+    last_x = np.where(wait > 0, arms.zone[1], np.minimum(state.starts[0], arms.zone[1]))
     possible = (x + state.speed * wait <= last_x + 1e-9) & (state.capacity > 0)
     return state.now + float(wait.min(initial=math.inf, where=possible))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from diagnostic_msgs.msg import DiagnosticStatus
 
 from cfosr_allocator.allocation.allocator import Allocator
+from cfosr_allocator.model.belt_load import NO_COAL
 from cfosr_allocator.model.line import Line
 from cfosr_allocator.ros.diagnostics import ERROR, OK, WARN, status
 
@@ -19,6 +20,9 @@ def line_statuses(allocator: Allocator) -> Iterator[DiagnosticStatus]:
     """Yield the statuses that only some lines have."""
     if warning := overlap_warning(allocator.line):
         yield status(WARN, "zones", warning)
+    if allocator.line.is_solid:
+        level, message = (WARN, NO_COAL) if allocator.lacks_coal else (OK, "ok")
+        yield status(level, "coal", message)
     if (control := allocator.control) and (request := control.request):
         level, message = OK, request.reason or "ok"
         if control.drive.is_ignoring:

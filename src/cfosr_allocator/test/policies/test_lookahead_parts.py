@@ -70,7 +70,7 @@ def test_the_duration_table_gives_the_soonest_end_of_any_later_departure(timing,
     tables.add(0)
     ready = np.arange(0, 12, 0.002)
     first = np.zeros(len(ready), dtype=int)
-    (possible,), (free,), _ = tables.time_picks(first, first[None], ready)
+    (possible,), (free,), _, _ = tables.time_picks(first, first[None], ready, first)
 
     motion = state.fleet.timing.motion(arm, -3.0 + SPEED * ready, 0.4, 0.0, SPEED)
     exact = np.where(motion.x_end <= 2.5, ready + motion.duration, math.inf)
@@ -91,8 +91,13 @@ def test_dominance_agrees_with_a_comparison_of_all_pairs(count):
 
 
 def test_identical_arms_differ_only_in_name_and_place():
-    arms = [GANGUE_ARM, SUNDRY_ARM, moved(GANGUE_ARM, 2.8, "2"), replace(GANGUE_ARM, home=(1, 0))]
-    assert [group.tolist() for group in identical_arms(arms)] == [[0, 2]]
+    arms = [
+        GANGUE_ARM,
+        SUNDRY_ARM,
+        moved(GANGUE_ARM, 2.8, "2"),
+        replace(GANGUE_ARM, name="3", home=(1, 0)),
+    ]
+    assert [group.tolist() for group in identical_arms(line_of(*arms))] == [[0, 2]]
 
 
 def cost_of_a_second(gap):

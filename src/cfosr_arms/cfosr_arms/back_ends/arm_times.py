@@ -15,8 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cfosr_allocator import Arm, Assignment, ForeignObject, InputError, Kind, Line
-from cfosr_allocator.model.timing import TIMINGS
-from cfosr_allocator.model.timing.maths import FLOAT_MATHS
+from cfosr_allocator.model.timing import TIMINGS, Handling
 from cfosr_arms.back_ends.jointed_plans import JointedPlans
 from cfosr_arms.motion.axis import UnreachableError
 from cfosr_arms.motion.trajectory import Array
@@ -79,7 +78,7 @@ def measure_times(
     arm, speed = plans.arm, line.belt.speed
     if not only_margin:
         arm = replace(arm, max_speed=speed + _SPEEDS[-1], max_accel=_contact_accel(line, plans))
-    contact = float(_TRAPEZOID.contact(FLOAT_MATHS, arm))
+    contact = float(_TRAPEZOID.contact(arm, Handling.of_point(arm, 0.0, 0.0)))
     if arm.zone[1] - arm.zone[0] < speed * contact:
         raise InputError(f"the zone is shorter than the {speed * contact:.2f} m that a grip needs")
     rows, seconds, plans = [], [], plans.for_arm(arm)
@@ -149,9 +148,10 @@ def _with_margin(arm: Arm, picks: _Picks, speed: float, least: float) -> Arm:
 def _spare(arm: Arm, picks: _Picks, speed: float) -> Array:
     """Return by how many seconds the allocator's times exceed the two ways of each pick."""
     x, y, yaw = picks.x, picks.y, picks.yaw
-    out = _TRAPEZOID.way_out(np, arm, x - speed * picks.out, y, yaw, speed)
-    x_end = x + speed * _TRAPEZOID.contact(FLOAT_MATHS, arm)
-    back = _TRAPEZOID.way_back(np, arm, x, x_end, y, yaw, speed) - arm.release_time
+    handling = Handling.of_point(arm, y, yaw)
+    out = _TRAPEZOID.way_out(np, arm, arm.home, x - speed * picks.out, handling, speed)
+    x_end = x + speed * _TRAPEZOID.contact(arm, handling)
+    back = _TRAPEZOID.way_back(np, arm, x, x_end, handling, arm.home, speed) - arm.release_time
     return np.array([out - picks.out, back - picks.back])
 
 

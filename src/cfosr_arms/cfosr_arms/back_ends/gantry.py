@@ -5,7 +5,7 @@ from concurrent.futures import Future
 from dataclasses import replace
 from typing import TypeVar
 
-from cfosr_allocator import Arm, Assignment, BeltState
+from cfosr_allocator import Arm, Assignment, BeltState, Place
 from cfosr_allocator.support.timestamps import rounded
 from cfosr_arms.back_ends.answer import Answer
 from cfosr_arms.back_ends.delivery import Delivery
@@ -48,6 +48,7 @@ class Gantry:
         self._arm = arm
         self._controller = controller
         self._home = home
+        self._plan: PickPlan | None = None
         self._delivery = delivery or Delivery()
         self._stream = TrajectoryStream(controller, lag, self._delivery)
         self.notice, self.reaction = self._stream.notice, self._stream.reaction
@@ -62,6 +63,8 @@ class Gantry:
         self.notice = self._stream.notice
         self.reaction = self._stream.reaction
         self.slip = self._delivery.slip
+        if self._plan and self.slip:
+            self._plan = self._plan.delayed(self.slip)
         return answer
 
     def plan_pick(self, job: Assignment) -> Future[PickPlan]:
@@ -75,6 +78,7 @@ class Gantry:
     def revise(self, plan: PickPlan, now: float) -> None:
         """See BackEnd."""
         self._stream.revise(plan, now)
+        self._plan = plan
 
     def plan_lift(self, state: JointState) -> Future[Trajectory]:
         """See BackEnd."""
@@ -82,9 +86,16 @@ class Gantry:
         is_up = is_at(state.positions, way.positions[-1])
         return _at_once(lambda: Trajectory.resting(0.0, state.positions) if is_up else way)
 
-    def off_home(self, positions: Array) -> float:
+    def off_drop(self, positions: Array, plan: PickPlan) -> float:
         """See BackEnd. The wrist's turn does not move the load off the chute."""
-        return float(abs(positions - self._home)[:3].max())
+        return float(abs(positions - plan.trajectory.positions[-1])[:3].max())
+
+    def resting_place(self, positions: Array) -> Place | None:
+        """See BackEnd."""
+        if not is_at(positions[2:], self._home[2:]):
+            return None
+        x, y = ((positions - self._home)[:2] + self._arm.home).tolist()
+        return Place(x, y)
 
     def plan_homing(self, state: JointState) -> Future[Trajectory]:
         """See BackEnd."""
@@ -92,27 +103,46 @@ class Gantry:
         slow = replace(way, times=way.times / HOMING_PACE, velocities=way.velocities * HOMING_PACE)
         return _at_once(lambda: slow)
 
-    def start(self, trajectory: Trajectory, now: float, plan: PickPlan | None = None) -> bool:  # noqa: ARG002
+    def start(self, trajectory: Trajectory, now: float, plan: PickPlan | None = None) -> bool:
         """See BackEnd."""
-        return self._stream.start(trajectory, now)
+        if not self._stream.start(trajectory, now):
+            return False
+        self._plan = plan
+        return True
 
     def abandon(self, plan: PickPlan, now: float, belt_speed: float) -> Trajectory | None:
         """See BackEnd."""
 
         def way_from(time: float) -> Trajectory:
-            return self._retreat(plan.trajectory.at(rounded(max(time, plan.depart))), belt_speed)
+            state = plan.trajectory.at(rounded(max(time, plan.depart)))
+            return self._retreat(state, belt_speed, plan=plan)
 
-        return self._stream.divert(way_from, now)
+        way = self._stream.divert(way_from, now)
+        if way:
+            self._plan = None
+        return way
 
     def stop(self, now: float, astray: JointState | None, belt_speed: float) -> None:
         """See BackEnd. The tool is lifted too, or the belt's load would run into it."""
-        self._stream.stop(
-            lambda state: self._retreat(state, belt_speed, go_home=False), now, astray
-        )
+        if astray:
+            self._plan = None
 
-    def _retreat(self, state: JointState, belt_speed: float, *, go_home: bool = True) -> Trajectory:
+        def halting(state: JointState) -> Trajectory:
+            return self._retreat(state, belt_speed, go_home=False, plan=self._plan)
+
+        self._stream.stop(halting, now, astray)
+
+    def _retreat(
+        self,
+        state: JointState,
+        belt_speed: float,
+        *,
+        go_home: bool = True,
+        plan: PickPlan | None = None,
+    ) -> Trajectory:
         from_home = state._replace(positions=state.positions - self._home)
-        return self._in_joints(retreat(self._arm, from_home, belt_speed, go_home=go_home))
+        way = retreat(self._arm, from_home, belt_speed, go_home=go_home, plan=plan)
+        return self._in_joints(way)
 
     def _with_joints(self, plan: PickPlan) -> PickPlan:
         return replace(plan, trajectory=self._in_joints(plan.tool))

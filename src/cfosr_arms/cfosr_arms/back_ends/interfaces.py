@@ -1,9 +1,9 @@
 """What a driver needs from an arm. Nothing here may block: the driver has deadlines to keep."""
 
 from concurrent.futures import Future
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
-from cfosr_allocator import Assignment, BeltState
+from cfosr_allocator import Assignment, BeltState, Place
 from cfosr_arms.back_ends.answer import Answer
 from cfosr_arms.motion.pick_plan import PickPlan
 from cfosr_arms.motion.trajectory import Array, JointState, Trajectory
@@ -33,6 +33,14 @@ class Gripper(Protocol):
 
     def answer(self) -> Answer:
         """Return how the last command has turned out."""
+
+
+@runtime_checkable
+class TakesWidth(Protocol):
+    """What a Gripper also needs for an arm that has a ``least_opening``."""
+
+    def open_to(self, gap: float) -> None:
+        """Start to move the fingers to a gap [m]. It is answered like a command to open."""
 
 
 class Controller(Protocol):
@@ -79,7 +87,7 @@ class BackEnd(Protocol):
         """
 
     def plan_pick(self, job: Assignment) -> Future[PickPlan]:
-        """Plan a pick from home to home."""
+        """Plan a pick from its start to its drop."""
 
     def correct(self, plan: PickPlan, job: Assignment, belt: BeltState, time: float) -> PickPlan:
         """Return a plan that is the same until ``time``, and then meets the object on this belt.
@@ -97,8 +105,11 @@ class BackEnd(Protocol):
     def plan_lift(self, state: JointState) -> Future[Trajectory]:
         """Plan the tool's way straight up from a standstill, of no duration if it is up."""
 
-    def off_home(self, positions: Array) -> float:
-        """Return how far [m or rad] measured joints are from having the tool over the chute."""
+    def off_drop(self, positions: Array, plan: PickPlan) -> float:
+        """Return how far [m or rad] measured joints are from having the tool at a plan's drop."""
+
+    def resting_place(self, positions: Array) -> Place | None:
+        """Return the tool's place if a pick could start from these joints, and else None."""
 
     def plan_homing(self, state: JointState) -> Future[Trajectory]:
         """Plan a slow way home from a standstill. The caller sets its start time."""
@@ -112,7 +123,7 @@ class BackEnd(Protocol):
     def abandon(self, plan: PickPlan, now: float, belt_speed: float) -> Trajectory | None:
         """Give up a started pick and all that follows it.
 
-        Return the way home that the arm takes instead, or None if it has to be stopped.
+        Return the way back to the pick's start, or None if it has to be stopped.
         """
 
     def stop(self, now: float, astray: JointState | None, belt_speed: float) -> None:

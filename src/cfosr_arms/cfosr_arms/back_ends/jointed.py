@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfosr_allocator import Arm, Assignment, BeltState
+from cfosr_allocator import Arm, Assignment, BeltState, Place
 from cfosr_arms.back_ends.answer import Answer
 from cfosr_arms.back_ends.delivery import Delivery
 from cfosr_arms.back_ends.interfaces import Controller
@@ -109,9 +109,13 @@ class JointedArm:
         """See BackEnd."""
         return self._worker.submit(lambda: self._known().lifting(state.positions))
 
-    def off_home(self, positions: Array) -> float:
+    def off_drop(self, positions: Array, plan: PickPlan) -> float:
         """See BackEnd."""
-        return float(np.abs(positions - self._plans.home).max()) if self._plans else math.inf
+        return float(np.abs(positions - plan.trajectory.positions[-1]).max())
+
+    def resting_place(self, positions: Array) -> Place | None:  # noqa: ARG002
+        """See BackEnd. Only the way home gives the arm a posture that is known."""
+        return None
 
     def plan_homing(self, state: JointState) -> Future[Trajectory]:
         """See BackEnd."""

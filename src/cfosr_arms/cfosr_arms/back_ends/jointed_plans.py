@@ -115,7 +115,7 @@ class JointedPlans:
 
     def corrected(self, plan: PickPlan, job: Assignment, belt: BeltState, time: float) -> PickPlan:
         """Return a plan that is the same until ``time``, and then follows this belt."""
-        run_up_end = plan.tool.start + job.belt_speed / self.arm.max_accel
+        run_up_end = plan.tool.start + job.belt_speed / self.arm.along.accel
         meet = plan.meet if time >= plan.meet else max(job.meet, time, run_up_end)
         job, paces = replace(job, meet=meet), list(_PACES)
         while True:

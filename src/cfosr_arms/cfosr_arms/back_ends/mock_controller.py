@@ -50,10 +50,10 @@ class MockController:
         )
         speeds = np.abs(np.diff(positions, axis=0)).max(axis=0) / _SAMPLING
         accels = np.abs(np.diff(positions, 2, axis=0)).max(axis=0) / _SAMPLING**2
-        for what, peak, limit in (
-            ("speed", speeds[:3].max(), arm.max_speed),
-            ("acceleration", accels[:3].max(), arm.max_accel),
-            ("turn rate", speeds[3], arm.max_turn_rate),
-        ):
+        checks = [("turn rate", speeds[3], arm.max_turn_rate)]
+        for axis, limits in enumerate((arm.along, arm.across, arm.vertical)):
+            checks.append(("speed", speeds[axis], limits.speed))
+            checks.append(("acceleration", accels[axis], limits.accel))
+        for what, peak, limit in checks:
             if peak > limit * _OVERLOAD:
                 raise InputError(f"the trajectory's {what} of {peak:.3g} is above {limit:g}")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cfosr_allocator import Arm, BeltState, ForeignObject, Line
+from cfosr_allocator.model.bodies import outline
 from cfosr_arms.back_ends.mock_controller import MockController
 
 _CLOSE_ENOUGH = 0.03  # [m] In height, for the fingers to catch an object
@@ -34,11 +35,12 @@ class MockGantry(MockController):
     def close(self, now: float) -> bool:
         """Close the gripper, and say whether it caught an object."""
         x, y, z, _ = self.at(now).positions + np.array([*self._arm.home, self._arm.lift, 0.0])
-        if self.holding is None and self._belt and z <= _CLOSE_ENOUGH:
+        if self.holding is None and self._belt:
             travel, reach = self._belt.travel_at(now), self._line.grip_tolerance
             for item in self._objects.values():
                 near = max(abs(travel - item.travel - x), abs(item.y - y)) <= reach
-                if near and item.id not in self._taken:
+                is_low = z <= _CLOSE_ENOUGH + (outline(item).height / 4 if self._arm.gripper else 0)
+                if near and is_low and item.id not in self._taken:
                     self.holding = item.id
                     self._taken.add(item.id)
                     break

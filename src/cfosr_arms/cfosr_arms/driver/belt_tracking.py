@@ -45,9 +45,9 @@ class BeltTracking:
         if not self._is_due(pick, job, belt, time, now):
             return False
         pick.corrected_at = now
-        if time >= plan.meet:  # The descent has begun, whatever a revision asked for
+        if time >= plan.descend:  # The descent has begun, whatever a revision asked for
             self._protocol.update(replace(job, meet=pick.job.meet))
-        elif time >= job.meet:  # It has not, although a planner's way out ends later than ordered
+        elif time >= job.meet - plan.lead:  # It has not: a planner's way out ends late
             self._protocol.update(replace(job, meet=plan.meet))
         try:
             fitted, job = self._fitted(plan, job.id, belt, time)

@@ -45,6 +45,8 @@ class Departures:
         for job in [job for job in protocol.queue if job.id not in left]:
             if now + back_end.planning_time + _SEND_AHEAD < job.depart:
                 break
+            if protocol.get(job.id) is not job:
+                break  # The pick before it was declined, and it now starts elsewhere
             self._plan_if_needed(job, now)
             if cause := self._obstacle(job, now, belt):
                 protocol.end(PickReport.as_planned(job, Outcome.DECLINED, cause), now)
@@ -59,7 +61,8 @@ class Departures:
         """Plan a pick, and afresh if it has changed while there is time. Else it is corrected."""
         if planned := self._planned.get(job.id):
             is_same = (planned.revision, planned.depart) == (job.revision, job.depart)
-            if is_same or now + self._back_end.planning_time > job.depart:
+            is_too_late = now + self._back_end.planning_time > job.depart
+            if planned.start == job.start and (is_same or is_too_late):
                 return
             self.forget(job.id)
         self._planned[job.id], self._planning[job.id] = job, self._back_end.plan_pick(job)
@@ -67,6 +70,8 @@ class Departures:
     def _plan(self, job: Assignment) -> PickPlan | None:
         planning = self._planning.get(job.id)
         if planning is None or not planning.done() or planning.exception():
+            return None
+        if self._planned[job.id].start != job.start:
             return None
         return planning.result()
 

@@ -1,5 +1,6 @@
 """One arm's driver: when it may work, and what it says of itself. No clock and no I/O."""
 
+import functools
 import math
 from collections.abc import Callable
 
@@ -16,8 +17,9 @@ from cfosr_allocator import (
 )
 from cfosr_allocator.allocation.belt_monitor import BeltMonitor
 from cfosr_allocator.model.belt_state import check_belt, travel_jumped
+from cfosr_allocator.model.handling import is_over_chute
 from cfosr_allocator.support.errors import suggest
-from cfosr_arms.back_ends.interfaces import BackEnd, Gripper
+from cfosr_arms.back_ends.interfaces import BackEnd, Gripper, TakesWidth
 from cfosr_arms.driver.monitors import GripperMonitor, JointMonitor, Supervision
 from cfosr_arms.driver.pick_queue import PickQueue
 from cfosr_arms.driver.recovery import STANDSTILL_SECONDS, Recovery
@@ -64,6 +66,12 @@ class Driver:
         limits: Supervision,
         on_report: Callable[[Assignment, PickReport], None],
     ) -> None:
+        if arm.adjust_time and not isinstance(gripper, TakesWidth):
+            raise InputError(
+                f"arm '{arm.name}' has a least_opening, and its gripper takes no width: "
+                "give the gripper the method open_to, or remove that key"
+            )
+        self._line = line
         self._arm = arm
         self._back_end = back_end
         self._limits = limits
@@ -155,6 +163,7 @@ class Driver:
         if self._recovery:
             failure = self._recovery.step(now, state)
             if self._recovery.done:
+                self._queue.resume_at(self._recovery.place, now)
                 self._recovery, self._cause, self._setback = None, "", ""
             return failure
         if not self._gripper.closed and (verdict := self._gripper.verdict(now)).failed:
@@ -191,6 +200,7 @@ class Driver:
             not_before=not_before,
             release_seconds=self._arm.release_time + self._limits.gripper_timeout,
             may_move=may_move or self._limits.auto_home,
+            is_over_chute=functools.partial(is_over_chute, self._line, self._arm),
         )
 
     def _pass_on(self, job: Assignment, report: PickReport) -> None:

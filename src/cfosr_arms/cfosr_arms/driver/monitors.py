@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cfosr_arms.back_ends.answer import PENDING, SUCCEEDED, Answer
-from cfosr_arms.back_ends.interfaces import Gripper, is_at
+from cfosr_arms.back_ends.interfaces import Gripper, TakesWidth, is_at
 from cfosr_arms.motion.trajectory import JointState, Trajectory
 
 _HISTORY = 1.0  # [s] No state that is checked is older
@@ -95,10 +95,13 @@ class GripperMonitor:
         self._deadline = math.inf
         self._verdict = SUCCEEDED
 
-    def command(self, *, close: bool, deadline: float) -> None:
-        """Start to close or to open."""
+    def command(self, *, close: bool, deadline: float, gap: float | None = None) -> None:
+        """Start to close, or to open: to a gap [m] if one is given, and else fully."""
         self.closed, self._deadline, self._verdict = close, deadline, PENDING
-        self.gripper.command(close=close)
+        if gap is not None and isinstance(self.gripper, TakesWidth):
+            self.gripper.open_to(gap)
+        else:
+            self.gripper.command(close=close)
 
     def verdict(self, now: float) -> Answer:
         """Return how the last command has turned out. Silence past its deadline is a failure."""

@@ -23,12 +23,14 @@ class ActivePick:
         plan: The motion that the controller has.
         corrected_at: When a correction was last tried.
         obstacle: Why that correction failed, or "".
+        spread: Whether the fingers have been sent to the grip's gap, or need not be.
     """
 
     job: Assignment
     plan: PickPlan
     corrected_at: float = -math.inf
     obstacle: str = ""
+    spread: bool = True
     closed: bool = False
     lifted: bool = False
     released: bool = False

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
-from cfosr_allocator import Arm, ArmState, Assignment, BeltState, Line, Outcome, PickReport
+from cfosr_allocator import Arm, ArmState, Assignment, BeltState, Line, Outcome, PickReport, Place
 from cfosr_allocator.model.arm_protocol import LONGEST_SHIFT, ArmProtocol
 from cfosr_allocator.support.timestamps import rounded
 from cfosr_arms.back_ends.interfaces import REACTION, BackEnd
@@ -21,8 +21,8 @@ _LATE_RELEASE = 0.05  # [s] An arm that leaves this long before the gripper is o
 class PickQueue:
     """Starts each pick, works its gripper, and ends it with one report.
 
-    Over the belt the motion never waits for an answer, because the belt does not. At home it does:
-    the next pick is sent only after the arm was measured over the chute and told to release.
+    Over the belt the motion never waits for an answer, because the belt does not. At the drop it
+    does: the next pick is sent only after the arm was measured over the chute and told to release.
 
     Attributes:
         picks: The picks that were sent to the controller and are not over.
@@ -58,8 +58,12 @@ class PickQueue:
         return self._protocol.state(now, fault=fault, carried=carried)
 
     def is_away(self, now: float) -> bool:
-        """Say whether the arm has been told to be anywhere but at home."""
+        """Say whether the arm has been told to be anywhere but at rest and up."""
         return bool(self.picks or self.must_stop) or now < self._protocol.away_until
+
+    def resume_at(self, place: Place | None, now: float) -> None:
+        """Note where an arm that has recovered rests; None for its home."""
+        self._protocol.rest_at(place, now)
 
     def offer(self, job: Assignment, now: float) -> None:
         """Queue an assignment or its revision, or decline it. A repeated one is ignored."""
@@ -71,7 +75,7 @@ class PickQueue:
         self._protocol.offer(job, now, notice, veto)
 
     def withdraw(self, ids: Collection[int], now: float, belt: BeltState | None) -> None:
-        """Give up those of these assignments whose object the tool has not met yet."""
+        """Give up those of these assignments for which the tool is still up."""
         for job in self._protocol.withdrawable(ids, now):
             self._drop(job, now, belt, Outcome.WITHDRAWN, "")
 
@@ -84,10 +88,13 @@ class PickQueue:
 
     def clear(self, now: float, cause: str) -> None:
         """End every pick, because the arm has broken down."""
-        for pick in self.picks:
-            self._report(pick, now, Outcome.PICKED if pick.lifted else Outcome.FAULT, cause)
-        for job in self._protocol.queue.copy():
-            self._protocol.end(PickReport.as_planned(job, Outcome.FAULT, cause), now)
+        reports = {
+            pick.job.id: pick.report(
+                Outcome.PICKED if pick.lifted else Outcome.FAULT, cause, self._arm.release_time
+            )
+            for pick in self.picks
+        }
+        self._protocol.end_all(cause, now, reports)
         self.picks, self._protocol.away_until, self.must_stop = [], -math.inf, ""
 
     def slip(self, seconds: float, now: float) -> None:
@@ -115,7 +122,7 @@ class PickQueue:
         return min((time for time in times if time > now), default=math.inf)
 
     def _start(self, job: Assignment, plan: PickPlan, now: float, belt: BeltState) -> None:
-        pick = ActivePick(job, plan)
+        pick = ActivePick(job, plan, spread=not self._arm.adjust_time)
         self._tracking.correct(pick, belt, now, send=False)
         if trouble := self._tracking.trouble(pick, belt, now):
             # Wait for a withdrawal while there is time: it does not count against this arm.
@@ -133,15 +140,12 @@ class PickQueue:
         if belt and self._tracking.correct(pick, belt, now, send=True):
             self._joints.expect(pick.plan.trajectory, now)
         plan = pick.plan
-        # From the last moment at which the tool can still be kept up.
-        if plan.meet - self._back_end.reaction - REACTION <= now < plan.rise:
-            stray = pick.stray(state, self._limits.joint_tolerance)
-            cause = stray or self._tracking.trouble(pick, belt, now)
-            if now >= plan.depart and not pick.closed and self._gripper.verdict(now).pending:
-                cause = "the gripper was not open yet: raise release_time"
-            if cause:
-                self._give_up(pick, now, belt, Outcome.MISSED, cause)
-                return
+        if not pick.spread and now >= plan.depart and self._gripper.verdict(now).succeeded:
+            pick.spread = True
+            self._open(pick, now)
+        if cause := self._trouble(pick, now, belt, state):
+            self._give_up(pick, now, belt, Outcome.MISSED, cause)
+            return
         if not pick.closed and now > plan.rise + REACTION:
             self._end(pick, now, Outcome.MISSED, "the driver was too late to grip", pick.job.free)
         elif not pick.closed and now >= plan.down:
@@ -153,9 +157,23 @@ class PickQueue:
         if pick.released and now >= pick.job.free:
             self._end(pick, now, Outcome.PICKED)
 
+    def _trouble(
+        self, pick: ActivePick, now: float, belt: BeltState | None, state: JointState
+    ) -> str:
+        """Return why a pick must be given up, from the last moment at which it can stay up."""
+        plan = pick.plan
+        soonest_change = now + self._back_end.reaction + REACTION
+        if soonest_change < plan.descend or now >= plan.rise:
+            return ""
+        is_opening = not pick.closed and (not pick.spread or self._gripper.verdict(now).pending)
+        if is_opening and now >= plan.depart and soonest_change >= plan.meet:
+            return "the gripper was not open yet: raise release_time"
+        stray = pick.stray(state, self._limits.joint_tolerance)
+        return stray or self._tracking.trouble(pick, belt, now)
+
     def _carry(self, pick: ActivePick, now: float, state: JointState) -> None:
         """Hear how the grip went, and release where the arm is measured to be over the chute."""
-        # Even a failed grip is opened only at home: it may hold the object after all.
+        # Even a failed grip is opened only at the drop: it may hold the object after all.
         if (verdict := self._gripper.verdict(now)).failed:
             self._report(pick, now, Outcome.GRIP_FAILED, verdict.cause, pick.job.free)
         pick.lifted = verdict.succeeded and now >= pick.plan.up
@@ -163,8 +181,8 @@ class PickQueue:
             return
         if (free := now + self._arm.release_time - _LATE_RELEASE) > pick.job.free:
             self._show_free(pick, free)
-        is_home = self._back_end.off_home(state.positions) <= self._limits.joint_tolerance
-        if is_home and state.time >= pick.plan.up:
+        off = self._back_end.off_drop(state.positions, pick.plan)
+        if off <= self._limits.joint_tolerance and state.time >= pick.plan.up:
             self._release(pick, now)
 
     def _show_free(self, pick: ActivePick, free: float) -> None:
@@ -185,7 +203,8 @@ class PickQueue:
     def _give_up(
         self, pick: ActivePick, now: float, belt: BeltState | None, outcome: Outcome, detail: str
     ) -> None:
-        self._end(pick, now, outcome, detail)
+        was_reported = pick.reported
+        self._end(pick, now, outcome, detail, at_drop=False)
         if pick.closed:
             self._release(pick, now)
         way = self._back_end.abandon(pick.plan, now, belt.speed if belt else pick.job.belt_speed)
@@ -195,11 +214,17 @@ class PickQueue:
         self._joints.expect(way, now)
         if way.duration:
             self._protocol.away_until = way.end
+        if was_reported:  # As a failed grip, which was to end at the drop
+            self._protocol.rest_at(pick.job.start, now)
 
     def _release(self, pick: ActivePick, now: float) -> None:
         pick.released = True
+        self._open(pick, now)
+
+    def _open(self, pick: ActivePick, now: float) -> None:
         deadline = now + self._arm.release_time + self._limits.gripper_timeout
-        self._gripper.command(close=False, deadline=deadline)
+        gap = pick.job.grip.gap if pick.job.grip and self._arm.adjust_time else None
+        self._gripper.command(close=False, deadline=deadline, gap=gap)
 
     def _end(
         self,
@@ -207,10 +232,12 @@ class PickQueue:
         now: float,
         outcome: Outcome,
         detail: str = "",
-        home_at: float = -math.inf,
+        rests_at: float = -math.inf,
+        *,
+        at_drop: bool = True,
     ) -> None:
         self.picks.remove(pick)
-        self._report(pick, now, outcome, detail, home_at)
+        self._report(pick, now, outcome, detail, rests_at, at_drop=at_drop)
 
     def _report(
         self,
@@ -218,11 +245,14 @@ class PickQueue:
         now: float,
         outcome: Outcome,
         detail: str,
-        home_at: float = -math.inf,
+        rests_at: float,
+        *,
+        at_drop: bool = True,
     ) -> None:
         if not pick.reported:
             pick.reported = True
-            self._protocol.end(pick.report(outcome, detail, self._arm.release_time), now, home_at)
+            report = pick.report(outcome, detail, self._arm.release_time)
+            self._protocol.end(report, now, rests_at, at_drop=at_drop)
 
     def _pass_on(self, job: Assignment, report: PickReport) -> None:
         self._departures.forget(job.id)

@@ -1,11 +1,13 @@
 """How an arm gets to work, at start-up and after a fault."""
 
+from collections.abc import Callable
 from concurrent.futures import Future
 
+from cfosr_allocator import Place
 from cfosr_arms.back_ends.interfaces import BackEnd, is_at
 from cfosr_arms.driver.monitors import GripperMonitor, JointMonitor
 from cfosr_arms.motion.axis import UnreachableError
-from cfosr_arms.motion.trajectory import JointState, Trajectory
+from cfosr_arms.motion.trajectory import Array, JointState, Trajectory
 
 STANDSTILL_SECONDS = 0.5
 """Longer than a trajectory waits for its start, so one that a dead driver left shows itself."""
@@ -16,9 +18,12 @@ _LEAD = 0.3  # [s] From sending the way home to its start
 class Recovery:
     """Waits for a standstill, takes the arm home if it may, and has it drop what it may hold.
 
+    An arm that may not move goes on from where it is, if it rests over a chute.
+
     Attributes:
         stage: What it is doing, or "" before its first step.
         done: Whether the arm is ready.
+        place: Where it then rests; None for its home.
     """
 
     def __init__(
@@ -30,7 +35,10 @@ class Recovery:
         not_before: float,
         release_seconds: float,
         may_move: bool,
+        is_over_chute: Callable[[Place], bool],
     ) -> None:
+        self.place: Place | None = None
+        self._is_over_chute = is_over_chute
         self.stage = ""
         self.done = False
         self._back_end = back_end
@@ -79,12 +87,14 @@ class Recovery:
 
     def _take(self, way: Trajectory, now: float, state: JointState) -> str:
         home = way.positions[-1]
+        place = None if self._may_move else self._back_end.resting_place(state.positions)
         if is_at(state.positions, home):
-            self._joints.expect(Trajectory.resting(now, home), now)
-            self._gripper.command(close=False, deadline=now + self._release_seconds)
-            self._releasing, self.stage = True, "opening the gripper"
+            self._release(home, now)
         elif self._moved:
             return "the arm did not arrive at home"
+        elif place and self._is_over_chute(place):
+            self.place = place
+            self._release(state.positions, now)
         elif not self._may_move:
             self._waiting = True
             self.stage = "not at home: when it is safe to move, call the driver's service ~/home"
@@ -93,3 +103,9 @@ class Recovery:
             self._moved, self.stage = True, "going home"
             self._not_before = way.end + STANDSTILL_SECONDS
         return ""
+
+    def _release(self, positions: Array, now: float) -> None:
+        self._joints.expect(Trajectory.resting(now, positions), now)
+        self._gripper.command(close=False, deadline=now + self._release_seconds)
+        self._releasing = True
+        self.stage = "opening the gripper"

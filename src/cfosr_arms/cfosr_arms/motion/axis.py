@@ -11,7 +11,11 @@ class UnreachableError(Exception):
 
 
 class Axis:
-    """Builds a motion that keeps to a speed and an acceleration, from a state at ``start``."""
+    """Builds a motion that keeps to a speed and an acceleration, from a state at ``start``.
+
+    Attributes:
+        max_accel: The limit for what is added from now on. A load lowers it.
+    """
 
     def __init__(
         self,
@@ -22,7 +26,7 @@ class Axis:
         start: float = 0.0,
     ) -> None:
         self._max_speed = max_speed
-        self._max_accel = max_accel
+        self.max_accel = max_accel
         self.times = [start]
         self._states = [(position, velocity)]
         self._accels = [0.0]
@@ -45,12 +49,12 @@ class Axis:
 
     def ramp(self, velocity: float) -> None:
         """Change to a velocity as quickly as possible."""
-        self._add(abs(velocity - self._states[-1][1]) / self._max_accel, velocity)
+        self._add(abs(velocity - self._states[-1][1]) / self.max_accel, velocity)
 
     def glide(self, velocity: float, until: float) -> None:
         """Change evenly to a velocity by a time, as far as the limits allow."""
         duration, initial = until - self.end, self._states[-1][1]
-        room = self._max_accel * duration
+        room = self.max_accel * duration
         lowest, highest = (
             max(initial - room, -self._max_speed),
             min(initial + room, self._max_speed),
@@ -73,7 +77,7 @@ class Axis:
         if abs(velocity) >= self._max_speed:
             raise UnreachableError(f"an axis cannot follow a speed of {velocity:.2f}")
         here, initial = self._states[-1]
-        duration, accel = arrival - self.end, self._max_accel
+        duration, accel = arrival - self.end, self.max_accel
         # Seen from the point, and mirrored so that the axis cruises forward.
         gap, closing = position - velocity * duration - here, initial - velocity
         beyond_braking = gap - closing * abs(closing) / (2 * accel)

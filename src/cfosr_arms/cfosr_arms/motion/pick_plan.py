@@ -11,14 +11,16 @@ class PickPlan:
     """One pick's motion, and the times at which the tool reaches each stage.
 
     Attributes:
-        trajectory: The joints, from home to home.
+        trajectory: The joints, from rest at the start to rest at the drop.
         tool: The tool's path, as in tool_paths, over the part that can be corrected. That is all of
             it for a gantry, and at least the part that moves with the belt for any other arm.
         belt_speed: [m/s] The speed of the belt at the meeting.
-        meet: When the tool is above the object, and the descent begins.
+        meet: When the tool is above the object, and moves with it.
         down: When the descent ends and the grip begins.
         rise: When the grip ends and the lift begins.
-        up: When the lift ends.
+        up: When the tool is high enough to leave for the drop.
+        lead: [s] By how much the descent begins before ``meet``.
+        share: Of its acceleration that the arm has from ``rise`` on, with its load.
     """
 
     trajectory: Trajectory
@@ -28,11 +30,18 @@ class PickPlan:
     down: float
     rise: float
     up: float
+    lead: float = 0.0
+    share: float = 1.0
 
     @property
     def depart(self) -> float:
-        """When the arm leaves home."""
+        """When the arm leaves."""
         return self.trajectory.start
+
+    @property
+    def descend(self) -> float:
+        """When the tool starts down."""
+        return self.meet - self.lead
 
     @property
     def clear(self) -> float:
@@ -41,12 +50,14 @@ class PickPlan:
 
     @property
     def home(self) -> float:
-        """When the arm is back, and may release."""
+        """When the arm is at its drop, and may release."""
         return self.trajectory.end
 
     def delayed(self, seconds: float) -> "PickPlan":
         """Return the same motion at a later time."""
         paths = (self.trajectory, self.tool)
         joints, tool = (path.starting(rounded(path.start + seconds)) for path in paths)
-        stages = (time + seconds for time in (self.meet, self.down, self.rise, self.up))
-        return PickPlan(joints, tool, self.belt_speed, *stages)
+        meet, down, rise, up = (
+            time + seconds for time in (self.meet, self.down, self.rise, self.up)
+        )
+        return PickPlan(joints, tool, self.belt_speed, meet, down, rise, up, self.lead, self.share)

@@ -77,13 +77,14 @@ def connect_planner(node: Node, settings: DriverParameters, line: Line, arm: Arm
     return MoveGroup(node, settings.hardware.rstrip("/"), group)
 
 
-def connect_gripper(node: Node, settings: DriverParameters) -> Gripper:
+def connect_gripper(node: Node, settings: DriverParameters, arm: Arm | None = None) -> Gripper:
     """Return the arm's gripper."""
     if ":" in settings.gripper:
         return cast("Gripper", _own(node, settings, "gripper", Gripper))
     if settings.gripper == "set_bool":
-        name = settings.gripper_server or "gripper/close"
-        return ServiceGripper(node, under(settings.hardware, name))
+        name = under(settings.hardware, settings.gripper_server or "gripper/close")
+        width_name = f"{name.rpartition('/')[0]}/open_to" if arm and arm.adjust_time else ""
+        return ServiceGripper(node, name, width_name)
     fingers = Fingers(
         settings.finger_joint,
         settings.finger_open,
@@ -91,6 +92,8 @@ def connect_gripper(node: Node, settings: DriverParameters) -> Gripper:
         settings.finger_effort,
         settings.finger_stalls,
     )
+    if arm and arm.gripper:
+        fingers = fingers._replace(opening=arm.gripper.opening)
     name = under(settings.hardware, settings.gripper_server or "gripper_controller/gripper_cmd")
     return ActionGripper(node, name, fingers, parallel=settings.gripper != "gripper_command")
 

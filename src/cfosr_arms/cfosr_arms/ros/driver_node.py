@@ -59,7 +59,7 @@ class DriverNode(Node):
             settings.joint_tolerance, settings.max_lag, settings.gripper_timeout, settings.auto_home
         )
         back_end = connect_back_end(self, settings, line, arm, self._worker)
-        gripper = connect_gripper(self, settings)
+        gripper = connect_gripper(self, settings, arm)
         report_strangers(self)  # A back end or a gripper of the user's may have parameters too
         self._driver = Driver(line, arm, back_end, gripper, limits, self._on_report)
 

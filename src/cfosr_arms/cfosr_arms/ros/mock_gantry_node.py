@@ -4,6 +4,7 @@ import sys
 from typing import Any
 
 from cfosr_interfaces import msg
+from cfosr_interfaces.srv import OpenTo
 from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.node import Node
 from sensor_msgs.msg import JointState
@@ -43,6 +44,7 @@ class MockGantryNode(Node):
             names.RELIABLE,
         )
         self.create_service(SetBool, f"{hardware}/gripper/close", self._on_grip)
+        self.create_service(OpenTo, f"{hardware}/gripper/open_to", self._on_open_to)
         Input(self, names.OBJECTS, self._on_objects)
         self.sensors = (PolledInput(self, names.BELT, self._on_belt, depth=1),)
         node_timer(self, _STATE_PERIOD, self._publish_state)
@@ -62,6 +64,11 @@ class MockGantryNode(Node):
             self.gantry.open()
         response.success = not request.data or self.gantry.close(now_of(self))
         response.message = "" if response.success else "no object was between the fingers"
+        return response
+
+    def _on_open_to(self, _: OpenTo.Request, response: OpenTo.Response) -> OpenTo.Response:
+        self.gantry.open()
+        response.success = True
         return response
 
     def _on_belt(self, message: msg.BeltState) -> None:

@@ -19,6 +19,7 @@ from cfosr_records.tables.writing import write_csv, write_json
 
 FORMAT = 1
 
+_PICK_COLUMNS = ("id", "arm", "depart_s", "meet_s", "free_s", "outcome", "x_m", "y_m", "detail")
 _STEADY_ROW = 1.0  # [s] Between the rows of belt.csv
 _RAMP_ROW = 0.1  # [s] The same on a ramp, where a straight line between rows must still hold
 _MOST_ROWS = 100_000  # Of one stretch of the belt's motion
@@ -65,7 +66,7 @@ def prepare_folder(folder: str | Path) -> Path:
 
 
 def write_result(result: Result, folder: str | Path) -> None:
-    """Write picks.csv, objects.csv, belt.csv, summary.json and report.html.
+    """Write picks.csv, objects.csv, belt.csv, summary.json, report.html, and any paths.csv.
 
     Args:
         result: What ``evaluate`` returned.
@@ -89,11 +90,11 @@ def write_summary(folder: Path, figures: dict[str, Any], page: Callable[[], Page
 
 
 def write_tables(result: Result, folder: Path) -> None:
-    """Write picks.csv, objects.csv and belt.csv."""
+    """Write picks.csv, objects.csv and belt.csv, and paths.csv if the result has paths."""
     line = result.line
     write_csv(
         folder / "picks.csv",
-        ("id", "arm", "depart_s", "meet_s", "free_s", "outcome", "x_m", "y_m", "detail"),
+        (*_PICK_COLUMNS, "grip_s", "release_s"),
         (
             (
                 p.id,
@@ -103,10 +104,12 @@ def write_tables(result: Result, folder: Path) -> None:
                 _micro(p.x),
                 p.y,
                 p.detail,
+                *("" if time is None else _micro(time) for time in (p.grip, p.release)),
             )
             for p in result.picks
         ),
     )
+    _write_paths(result, folder / "paths.csv")
     write_csv(
         folder / "objects.csv",
         ("id", "fate", "kind", "time_s", "y_m", "income"),
@@ -126,6 +129,22 @@ def write_tables(result: Result, folder: Path) -> None:
         folder / "belt.csv",
         ("time_s", "travel_m", "speed_m_s"),
         ([_micro(v) for v in (b.time, b.travel, b.speed)] for b in _belt_states(result)),
+    )
+
+
+def _write_paths(result: Result, path: Path) -> None:
+    if result.paths is None:
+        with contextlib.suppress(OSError):  # An earlier run's must not stand beside these picks
+            path.unlink()
+        return
+    write_csv(
+        path,
+        ("time_s", "arm", "x_m", "y_m", "z_m", "yaw_rad", "gap_m"),
+        (
+            (_micro(time), arm, *map(_micro, pose))
+            for arm, rows in result.paths.items()
+            for time, *pose in rows.tolist()
+        ),
     )
 
 

@@ -6,19 +6,27 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cfosr_allocator import ForeignObject, Line
-from cfosr_allocator.model.timing import TIMINGS
+from cfosr_allocator.model.belt_load import BeltLoad
+from cfosr_allocator.model.timing import TIMINGS, Handling
 
 
 def within_reach(line: Line, objects: Sequence[ForeignObject]) -> NDArray[np.bool_]:
     """Say for each object whether some idle arm could take it, at the nominal belt speed."""
-    timing, speed = TIMINGS[line.timing], line.belt.speed
-    y = np.array([item.y for item in objects])
-    yaw = np.array([item.yaw for item in objects])
-    first_x = line.belt.detect_at + speed * line.command_latency
     reached = np.zeros(len(objects), dtype=bool)
-    for arm in line.arms:
-        able = np.array([arm.can_take(item) for item in objects], dtype=bool)
+    if not objects:
+        return reached
+    timing = TIMINGS[line.timing]
+    speed = line.belt.speed
+    load = BeltLoad(line)
+    options = [load.options(item, alone=True) for item in objects]
+    tables = np.stack([option.table for option in options], axis=-1)
+    first_x = line.belt.detect_at + speed * line.command_latency
+    for row, arm in enumerate(line.arms):
+        able = np.array([option.is_possible[row] for option in options])
+        handling = Handling.unflattened(tables[:, row])
+        if arm.gripper and arm.overlap_moves:  # At best, nothing else is in its way
+            handling = handling._replace(descent=0.0, ascent=0.0)
         # Leaving at first sight is best, except that `paper` timing favours an object near home.
         for x in (first_x, max(first_x, arm.zone[0]), max(first_x, arm.home[0])):
-            reached |= able & timing.motion(arm, x, y, yaw, speed).feasible
+            reached |= able & timing.estimate(arm, arm.home, x, handling, speed).feasible
     return reached

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cfosr_allocator import Arm, ForeignObject, Line
-from cfosr_allocator.model.timing import TIMINGS
+from cfosr_allocator.model.timing import TIMINGS, Handling
 
 _FAR = 1e4  # [m] From this far upstream, any arm is waiting when the object arrives
 _SAMPLES = 200
@@ -42,7 +42,11 @@ def capability(line: Line, arm: Arm, objects: Sequence[ForeignObject] | None = N
     speed, width = line.belt.speed, line.belt.width
     waiting = TIMINGS[line.timing].motion(arm, arm.zone[0] - _FAR, width / 2, 0.0, speed)
     edges = np.array([0.0, width])
-    departure = float(TIMINGS[line.timing].latest_departure(arm, edges, math.pi / 2, speed).min())
+    departure = float(
+        TIMINGS[line.timing]
+        .latest_departure(arm, arm.home, Handling.of_point(arm, edges, math.pi / 2), speed)
+        .min()
+    )
     if objects is None:
         poses = [(width * (i + 0.5) / _SAMPLES, math.pi / 4) for i in range(_SAMPLES)]
     else:

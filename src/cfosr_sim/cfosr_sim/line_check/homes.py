@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from cfosr_allocator import Arm, ArmType, Line
-from cfosr_allocator.model.timing import TIMINGS
+from cfosr_allocator.model.timing import TIMINGS, Handling
 
 _SLOWER = 0.05
 """A home is badly placed if its picks take this much longer than those from the best place."""
@@ -44,7 +44,9 @@ def _busy_pick_time(line: Line, arm: Arm) -> float:
     """
     timing, speed = TIMINGS[line.timing], line.belt.speed
     y = (np.arange(_ACROSS)[:, None] + 0.5) / _ACROSS * line.belt.width
-    first = float(timing.latest_departure(arm, y, math.pi / 4, speed).min())
+    first = float(
+        timing.latest_departure(arm, arm.home, Handling.of_point(arm, y, math.pi / 4), speed).min()
+    )
     x, spacing = np.linspace(2 * first - arm.zone[0], arm.zone[1], _DEPARTURES, retstep=True)
     motion = timing.motion(arm, x, y, math.pi / 4, speed)
     seconds = motion.duration.mean(axis=0)[motion.feasible.all(axis=0)]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from cfosr_allocator import Arm, ArmState, Assignment, BeltState
+from cfosr_allocator.model.environment_state import Floats
 from cfosr_records.results.result import Pick
 
 
@@ -13,7 +14,7 @@ class ArmModel(Protocol):
     Attributes:
         arm: Its settings.
         picks: Its attempts so far.
-        busy_seconds: For how long they kept it from home.
+        busy_seconds: For how long they kept it busy.
         has_bad_news: Whether the allocator must hear from it at the next step.
     """
 
@@ -36,7 +37,13 @@ class ArmModel(Protocol):
         """Carry out all that happens up to a time. ``measured`` is the belt's state then."""
 
     def current(self, now: float) -> Assignment | None:
-        """Return the assignment for which the arm is away from home."""
+        """Return the assignment that the arm is making."""
 
     def state(self, now: float) -> ArmState | None:
         """Return what the arm says of itself, if anything."""
+
+    def record_path(self) -> None:
+        """Keep the tool's path from now on."""
+
+    def path(self) -> Floats:
+        """Return that path, as in ``Result.paths``."""

@@ -8,12 +8,12 @@ from cfosr_allocator.model.tracking import catch_up_time
 
 
 class Carriage:
-    """The tool's x over time, as spells of constant acceleration. It starts at home, at rest."""
+    """The tool's x over time, as spells of constant acceleration. It starts at rest, at ``x``."""
 
-    def __init__(self, arm: Arm, start: float) -> None:
+    def __init__(self, arm: Arm, start: float, x: float) -> None:
         self._arm = arm
         self._times = [start]
-        self._spells = [(arm.home[0], 0.0, 0.0)]  # Each with its first x, first speed and accel
+        self._spells = [(x, 0.0, 0.0)]  # Each with its first x, first speed and accel
 
     def at(self, time: float) -> tuple[float, float]:
         """Return the tool's x and speed."""
@@ -27,7 +27,7 @@ class Carriage:
         Spare time makes the cruise slower. If the time is too short, the tool arrives late.
         """
         here, initial = self.at(now)
-        gap, accel = x - speed * (arrival - now) - here, self._arm.max_accel
+        gap, accel = x - speed * (arrival - now) - here, self._arm.along.accel
         seconds = max(arrival - now, catch_up_time(self._arm, gap, initial, speed))
         cruise = speed + _cruise(gap, initial - speed, seconds, accel)
         first, last = abs(cruise - initial) / accel, abs(speed - cruise) / accel

@@ -6,9 +6,13 @@ from collections.abc import Sequence
 
 from cfosr_allocator import Body, ForeignObject, InputError, Line
 from cfosr_allocator.allocation.allocator import MAX_OBJECTS
+from cfosr_allocator.model.bodies import outline
+from cfosr_sim.simulation.contacts import Tool
 
 MAX_ON_LINE = MAX_OBJECTS // 2
 """Leaves the allocator room for ghosts, and for objects that have just left the line."""
+
+_NEIGHBOURHOOD = 0.8  # [m] Along the belt, to the centre of any body that a finger can touch
 
 
 class GroundTruth:
@@ -51,6 +55,25 @@ class GroundTruth:
         """Return the coal whose travel is above ``low`` and up to ``high``."""
         travels = self._coal_travels
         return self.coal[bisect.bisect(travels, low) : bisect.bisect(travels, high)]
+
+    def obstacle(self, tool: Tool, item: ForeignObject) -> str:
+        """Return what the fingers have landed on as they came down around an object, or ""."""
+        if tool.lands_on(outline(item)):
+            return "a finger landed on the object"
+        low = item.travel - _NEIGHBOURHOOD
+        high = item.travel + _NEIGHBOURHOOD
+        things: list[ForeignObject | Body] = [
+            *self.between(low, high),
+            *self.coal_between(low, high),
+        ]
+        for thing in things:
+            if thing.id != item.id and self.is_there(thing) and tool.strikes(outline(thing)):
+                return f"a finger landed on {thing.id}"
+        return ""
+
+    def is_there(self, thing: ForeignObject | Body) -> bool:
+        """Say whether a body is still on the belt."""
+        return thing.id not in self.removed and thing.id not in self.removed_by_hand
 
     def identify(self, sighting: ForeignObject) -> ForeignObject | None:
         """Return the object that a camera's report stands for, or None for a ghost.

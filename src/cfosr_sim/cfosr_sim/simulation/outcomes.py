@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from cfosr_allocator import ForeignObject, Line, Outcome
+from cfosr_allocator import Body, ForeignObject, Line, Outcome
 from cfosr_allocator.model.belt_motion import BeltMotion
 from cfosr_records.results.metrics import Metrics, Tally
-from cfosr_records.results.miss_reasons import why_missed
+from cfosr_records.results.miss_reasons import why_missed, without_room
 from cfosr_records.results.result import Fate, Pick, Result
 from cfosr_sim.simulation.arm_model import ArmModel
 from cfosr_sim.simulation.ground_truth import GroundTruth
@@ -24,12 +24,20 @@ class Outcomes:
         self._arms = arms
         self._tally = Tally(line)
         self._settled = 0
-        self._detected: set[str] = set()
+        self._detected: dict[str, ForeignObject] = {}  # The latest report, by the true id
+        self._reported: dict[str, ForeignObject | Body] = {}  # By the camera's id
 
-    def note_sighting(self, sighting: ForeignObject) -> None:
-        """Note that the camera reported an object."""
-        if item := self._truth.identify(sighting):
-            self._detected.add(item.id)
+    def note_reports(
+        self, things: Sequence[ForeignObject | Body], retracted: Sequence[str]
+    ) -> None:
+        """Note what the camera has reported, and what it has taken back."""
+        for thing in things:
+            if isinstance(thing, ForeignObject) and (item := self._truth.identify(thing)):
+                self._detected[item.id] = thing
+            if self._line.is_solid:
+                self._reported[thing.id] = thing
+        for key in retracted:
+            self._reported.pop(key, None)
 
     def metrics(self, now: float) -> Metrics:
         """Return the figures so far."""
@@ -45,8 +53,9 @@ class Outcomes:
         fates = {
             o.id: Fate.PICKED if o.id in truth.removed else Fate.PENDING for o in truth.objects
         }
-        undetected = {item.id for item in missed} - self._detected
-        fates.update(why_missed(self._line, missed, {pick.id for pick in picks}, undetected))
+        undetected = {item.id for item in missed} - self._detected.keys()
+        attempted = {pick.id for pick in picks}
+        fates.update(why_missed(self._line, missed, attempted, undetected, self._crowded(missed)))
         fates.update(dict.fromkeys(truth.removed_by_hand, Fate.REMOVED_BY_HAND))
 
         # Counted afresh: an object may have passed the end in the gripper, after it was settled.
@@ -72,6 +81,14 @@ class Outcomes:
             end,
             complete,
         )
+
+    def _crowded(self, missed: Sequence[ForeignObject]) -> set[str]:
+        """Return the objects that had no room among the bodies as the camera reported them."""
+        gone = {self._detected[key].id for key in self._truth.removed & self._detected.keys()}
+        left = [thing for key, thing in self._reported.items() if key not in gone]
+        true_ids = {self._detected[o.id].id: o.id for o in missed if o.id in self._detected}
+        sightings = [self._detected[key] for key in true_ids.values()]
+        return {true_ids[key] for key in without_room(self._line, sightings, left)}
 
     def _settle(self, now: float) -> None:
         objects = self._truth.objects

@@ -20,6 +20,7 @@ def evaluate(
     disturbances: str | Disturbances = CALM,
     *,
     drivers: bool = False,
+    paths: bool = False,
 ) -> Result:
     """Run a flow through a line without ROS, and return the result.
 
@@ -30,6 +31,7 @@ def evaluate(
         seed: The seed of the disturbances, and of a policy that is given by name.
         disturbances: What goes wrong. Text is read as for ``--disturb``, such as "camera,belt".
         drivers: Whether to run the real drivers and odometry, on simulated drives.
+        paths: Whether the result is to hold each tool's path.
 
     Raises:
         InputError: If the policy, the flow or the disturbances do not fit the line.
@@ -40,6 +42,8 @@ def evaluate(
     name = policy if isinstance(policy, str) else type(policy).__name__
     chosen = make_policy(policy, line, seed) if isinstance(policy, str) else policy
     sim = (DrivenLine if drivers else SimulatedLine)(line, flow, seed, disturbances)
+    if paths:
+        sim.record_paths()
     for _ in steps(sim, Allocator(line, chosen)):
         pass
     return sim.result(name)

@@ -6,8 +6,10 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from cfosr_allocator import Arm, ArmState, BeltState, Body, ForeignObject, InputError, Line, Orders
+from cfosr_allocator.model.timing import TIMINGS
 from cfosr_allocator.support.timestamps import MICROSECOND, rounded
 from cfosr_records.flows import Flow
+from cfosr_records.results.caveats import clearance_warnings
 from cfosr_records.results.metrics import Metrics
 from cfosr_records.results.result import Result
 from cfosr_sim.simulation.arm import ArmFailures, SimulatedArm
@@ -72,7 +74,9 @@ class SimulatedLine:
             for arm in line.arms
         }
         self._seed = seed
-        self._recording, self._warnings = flow.recording, flow.warnings
+        self._recording = flow.recording
+        self._warnings = (*flow.warnings, *clearance_warnings(line, flow))
+        self._has_paths = False
         self._disturbances = disturbances.name
         self.camera: ObjectSource = PerfectCamera(line, belt, truth)
         if disturbances.camera:
@@ -96,6 +100,14 @@ class SimulatedLine:
         first, last = self.truth.span
         return min(max((self.belt.at(self.now).travel - first) / (last - first), 0.0), 1.0)
 
+    def record_paths(self) -> None:
+        """Have the result hold each tool's path. Call this before the first step."""
+        if not TIMINGS[self.line.timing].executable:
+            raise InputError(f"timing: '{self.line.timing}' has no paths that an axis could follow")
+        self._has_paths = True
+        for arm in self.arms.values():
+            arm.record_path()
+
     def advance(self, wake: float = -math.inf, notice: float = 0.0) -> Readings:
         """Go to the next step, or on towards ``wake`` for as long as all goes as planned.
 
@@ -113,8 +125,6 @@ class SimulatedLine:
                 self._last_time = min(self._last_time, now + step)
 
         objects = self.camera.capture(now)
-        for item in objects:
-            self._outcomes.note_sighting(item)
         states = []
         for arm in self.arms.values():
             arm.advance(now)
@@ -125,6 +135,7 @@ class SimulatedLine:
         )
         retracted = self.camera.take_retracted()
         coal = self.camera.take_coal()
+        self._outcomes.note_reports([*objects, *coal], retracted)
         return Readings(self._gauge(now), objects, states, retracted, acknowledged, coal)
 
     def obey(self, orders: Orders) -> None:
@@ -159,6 +170,9 @@ class SimulatedLine:
             recording=self._recording,
             warnings=self._warnings,
             coal=self.truth.coal,
+            paths={name: arm.path() for name, arm in self.arms.items()}
+            if self._has_paths
+            else None,
         )
 
     def _make_gauge(self, faults: BeltFaults | None) -> Gauge:

@@ -110,7 +110,7 @@ def test_a_retraction_turns_the_arm_back_and_frees_it_for_the_next_object(after,
 
 @pytest.mark.parametrize("seed", range(20))
 def test_a_carriage_keeps_its_limits_and_ends_level_with_the_object(seed):
-    draw, carriage, now = random.Random(seed), Carriage(ARM, 0.0), 0.0
+    draw, carriage, now = random.Random(seed), Carriage(ARM, 0.0, ARM.home[0]), 0.0
     for _ in range(5):
         now += draw.uniform(0.02, 0.6)
         arrival, x, speed = now + draw.uniform(0.05, 1.5), draw.uniform(0, 2), draw.uniform(0, 1.5)

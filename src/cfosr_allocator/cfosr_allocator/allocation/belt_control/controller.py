@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from cfosr_allocator.allocation.belt_control.drive import Drive
 from cfosr_allocator.allocation.belt_control.pace import Pace
-from cfosr_allocator.allocation.belt_control.pick_plan import PickPlanner, Visit
+from cfosr_allocator.allocation.belt_control.pick_plan import PickPlanner, Readiness, Visit
 from cfosr_allocator.allocation.belt_control.slowdown import Outlook
 from cfosr_allocator.allocation.belt_control.stops import Stops
 from cfosr_allocator.allocation.belt_control.targets import Target, Targets
@@ -83,7 +83,7 @@ class BeltController:
     def step(
         self,
         belt: BeltState,
-        ready: Sequence[float],
+        ready: Sequence[Readiness],
         held: Mapping[str, Assignment],
         following: Sequence[bool],
     ) -> None:
@@ -91,7 +91,7 @@ class BeltController:
 
         Args:
             belt: The belt's state now.
-            ready: [s] When each arm can next leave home; inf if it takes no work.
+            ready: When each arm can next leave, and from where.
             held: The picks that arms are to make, by their objects' ids.
             following: Whether each arm follows the belt.
 
@@ -99,7 +99,7 @@ class BeltController:
         drive, now = self.drive, belt.time
         drive.watch(belt)
         self._started = min(self._started, now)
-        targets = self._targets.find(belt.travel, ready, held)
+        targets = self._targets.find(belt.travel, [arm.time for arm in ready], held)
         takeable = [target for target in targets if not target.obstacle]
         outlook = Outlook(drive, self._planner, belt, takeable[:_MOST_PLANNED], ready)
         self._outlook, self._visits = outlook, outlook.visits(None) if takeable else []
@@ -137,7 +137,7 @@ class BeltController:
                 if later is None or later.meet > job.meet + _SAME:
                     yield Choice(arm, task, depart)
 
-    def permits(self, job: Assignment, arm: int, ready: Sequence[float]) -> bool:
+    def permits(self, job: Assignment, arm: int, ready: Sequence[Readiness]) -> bool:
         """Say whether a policy's pick leaves the targets as well off, with arms ready as given."""
         if self.must_catch(job.object):
             return False
@@ -146,11 +146,12 @@ class BeltController:
             return True
         motion = outlook.motion(self._pace.slowdown)
 
-        def shortfall(ready: Sequence[float]) -> float:
+        def shortfall(ready: Sequence[Readiness]) -> float:
             visits = self._planner.visits(motion, outlook.targets, ready)
             return sum(max(visit.overshoot + outlook.reserve, 0.0) for visit in visits)
 
-        after = [job.free if row == arm else time for row, time in enumerate(ready)]
+        after = list(ready)
+        after[arm] = Readiness(job.free, job.drop or self._line.arms[arm].home)
         return shortfall(after) <= shortfall(ready) + _SAME
 
     def _paced(self, outlook: Outlook) -> BeltRequest:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from cfosr_allocator.allocation.belt_control.drive import Drive
-from cfosr_allocator.allocation.belt_control.pick_plan import PickPlanner, Visit
+from cfosr_allocator.allocation.belt_control.pick_plan import PickPlanner, Readiness, Visit
 from cfosr_allocator.allocation.belt_control.targets import Target
 from cfosr_allocator.model.belt_motion import BeltMotion
 from cfosr_allocator.model.belt_state import BeltState
@@ -36,7 +36,7 @@ class Outlook:
         planner: PickPlanner,
         belt: BeltState,
         targets: Sequence[Target],
-        ready: Sequence[float],
+        ready: Sequence[Readiness],
     ) -> None:
         self.belt = belt
         self.targets = targets

@@ -4,13 +4,12 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from cfosr_allocator.allocation.task_queue import TaskQueue
+from cfosr_allocator.allocation.task_queue import NO_ROOM, TaskQueue
 from cfosr_allocator.model.belt_control import BeltControl
 from cfosr_allocator.model.line import Line
 from cfosr_allocator.model.messages import Assignment
 from cfosr_allocator.model.objects import ForeignObject
-from cfosr_allocator.model.timing import TIMINGS
-from cfosr_allocator.model.timing.maths import FLOAT_MATHS
+from cfosr_allocator.model.timing import TIMINGS, Handling
 
 _SHORT_BY = 0.05  # [m] Beyond the grip tolerance, the belt stops this far short of a limit
 _LONE_SLACK = 1.5  # [s] What a lone object may lose to another pick, and still need no slowing
@@ -21,7 +20,7 @@ class Target(NamedTuple):
 
     Attributes:
         item: The object.
-        arms: The rows of the arms that can take it and are working.
+        handlings: How each arm that can take it and is working would do so, by the arm's row.
         job: The assignment that an arm holds for it, if any.
         limit: [m] Until it is lifted, the belt must be able to stop before it passes this x.
         obstacle: Why no arm can take it now, or "".
@@ -30,11 +29,16 @@ class Target(NamedTuple):
     """
 
     item: ForeignObject
-    arms: tuple[int, ...]
+    handlings: Mapping[int, Handling]
     job: Assignment | None
     limit: float
     obstacle: str = ""
     is_hopeless: bool = False
+
+    @property
+    def arms(self) -> tuple[int, ...]:
+        """The rows of the arms that can take it and are working."""
+        return tuple(self.handlings)
 
 
 class Targets:
@@ -47,12 +51,12 @@ class Targets:
         self._margin = _SHORT_BY + line.grip_tolerance
         # The limit is the zone's end, where a failed grip can be tried again. If the belt cannot
         # stop that soon, the limit moves downstream, so that a lone object does not slow the belt.
-        speed, contact = line.belt.speed, TIMINGS[line.timing].contact
+        speed = line.belt.speed
         braking = speed * (settings.delay + _LONE_SLACK) + speed**2 / (2 * settings.accel)
-        self._limits = [
-            max(arm.zone[1], arm.zone[0] + speed * contact(FLOAT_MATHS, arm) + braking)
-            for arm in line.arms
-        ]
+        self._limits = []
+        for arm in line.arms:
+            longest_contact = TIMINGS[line.timing].contact(arm, Handling.of_point(arm, 0.0, 0.0))
+            self._limits.append(max(arm.zone[1], arm.zone[0] + speed * longest_contact + braking))
 
     def on_line(self) -> list[ForeignObject]:
         """Return the objects that must be caught, the furthest downstream first."""
@@ -70,20 +74,30 @@ class Targets:
         self, item: ForeignObject, travel: float, ready: Sequence[float], job: Assignment | None
     ) -> Target:
         line, x = self._line, travel - item.travel
-        able = [row for row, arm in enumerate(line.arms) if arm.can_take(item)]
+        options = self._tasks.options(item)
+        able = [row for row, is_possible in enumerate(options.is_possible) if is_possible]
         zones = [arm.zone for arm in line.arms]
         ahead = [row for row in able if x <= zones[row][1] and zones[row][0] < line.stop_before]
         capacities = self._tasks.capacities(item)
         willing = [row for row in ahead if capacities[row]]
         working = tuple(row for row in willing if ready[row] < math.inf)
         if working or job:
-            limit, obstacle = max(self._limits[row] for row in working or able), ""
+            limit, obstacle = (
+                max((self._limits[row] for row in working or able), default=math.inf),
+                "",
+            )
         elif willing:
             limit, obstacle = max(zones[row][1] for row in willing), "its arms take no work"
         elif ahead:
             limit, obstacle = math.inf, "every grip has failed"
         else:
             limit = math.inf
-            obstacle = "it is out of every arm's reach" if able else "no arm can lift it"
+            obstacle = "it is out of every arm's reach" if able else self._why_unable(item)
         limit = min(limit, line.stop_before) - self._margin
-        return Target(item, working, job, limit, obstacle, not (willing or job))
+        handlings = {row: options.handling(row) for row in working}
+        return Target(item, handlings, job, limit, obstacle, not (willing or job))
+
+    def _why_unable(self, item: ForeignObject) -> str:
+        if not any(arm.can_take(item) for arm in self._line.arms):
+            return "no arm can lift it"
+        return NO_ROOM if self._tasks.has_no_room(item) else "it fits no arm's jaws or chutes"

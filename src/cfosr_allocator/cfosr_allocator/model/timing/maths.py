@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from cfosr_allocator.model.arm import Arm
+from cfosr_allocator.model.arm import Arm, AxisLimits
 
 Values: TypeAlias = Any
 """A float, or a NumPy array of them."""
@@ -33,9 +33,12 @@ class ArmColumns:
 
         self.zone = tuple(column("zone"))
         self.home = tuple(column("home"))
-        self.max_speed = column("max_speed")
-        self.max_accel = column("max_accel")
+        self.along = AxisLimits(*column("along"))
+        self.across = AxisLimits(*column("across"))
+        self.vertical = AxisLimits(*column("vertical"))
         self.max_turn_rate = column("max_turn_rate")
+        self.turn_ramp = column("turn_ramp")
+        self.adjust_time = column("adjust_time")
         self.lift = column("lift")
         self.grip_time = column("grip_time")
         self.release_time = column("release_time")
@@ -45,7 +48,7 @@ class ArmColumns:
 Arms: TypeAlias = Arm | ArmColumns
 
 
-def maths_for(arm: Arms, x: Values, y: Values) -> Any:
+def maths_for(arm: Arms, x: Values = 0.0, y: Values = 0.0) -> Any:
     """Return NumPy for arrays, and the built-ins for floats."""
     arrays = isinstance(arm, ArmColumns) or isinstance(x, np.ndarray) or isinstance(y, np.ndarray)
     return np if arrays else FLOAT_MATHS

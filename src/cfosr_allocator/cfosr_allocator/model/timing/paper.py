@@ -5,7 +5,8 @@ Its short moves take half the time that a real axis needs. Never drive an arm wi
 
 from typing import Any
 
-from cfosr_allocator.model.timing.base import Timing
+from cfosr_allocator.model.timing.base import Point, Timing
+from cfosr_allocator.model.timing.handling import Handling
 from cfosr_allocator.model.timing.maths import TINY, Arms, Values
 
 _AT_HOME = 1e-9  # [m] The formula jumps here, so rounding must not choose the side
@@ -17,12 +18,19 @@ class PaperTiming(Timing):
     executable = False
 
     def way_out(
-        self, xp: Any, arm: Arms, x: Values, y: Values, yaw: Values, speed: Values
+        self,
+        xp: Any,
+        arm: Arms,
+        start: Point,  # noqa: ARG002
+        x: Values,
+        handling: Handling,
+        speed: Values,
     ) -> Values:
-        """Return the longer of the travel and the turn (eq. 12 and 15)."""
-        return xp.maximum(_one_way(xp, arm, x, y, speed), abs(yaw) / arm.max_turn_rate)
+        """Return the longer of the travel from home and the turn (eq. 12 and 15)."""
+        travel = _one_way(xp, arm, x, handling.y, speed)
+        return xp.maximum(travel, abs(handling.turn) / arm.max_turn_rate)
 
-    def contact(self, xp: Any, arm: Arms) -> Values:  # noqa: ARG002
+    def contact(self, arm: Arms, handling: Handling) -> Values:  # noqa: ARG002
         """Return no time at all."""
         return 0.0
 
@@ -32,16 +40,16 @@ class PaperTiming(Timing):
         arm: Arms,
         x: Values,
         x_end: Values,  # noqa: ARG002
-        y: Values,
-        yaw: Values,  # noqa: ARG002
+        handling: Handling,
+        drop: Point,  # noqa: ARG002
         speed: Values,
     ) -> Values:
         """Return the time of the travel out, once more."""
-        return _one_way(xp, arm, x, y, speed)
+        return _one_way(xp, arm, x, handling.y, speed)
 
 
 def _one_way(xp: Any, arm: Arms, x: Values, y: Values, speed: Values) -> Values:
-    limit, accel = arm.max_speed, arm.max_accel
+    limit, accel = arm.along
     ahead, aside = x - arm.home[0], abs(y - arm.home[1])
     gap = accel * abs(ahead)
     headwind = xp.where(ahead > _AT_HOME, speed, -speed)

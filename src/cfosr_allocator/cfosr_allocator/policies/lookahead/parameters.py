@@ -36,12 +36,17 @@ class Parameters:
             the plan without causing a search.
         crawl_speed: [nominal speeds] Below it, arms simply take what lies in their zones.
 
+        place_spacing: [m] Between the places in a trough at which an arm may release.
+        most_places: An arm with longer troughs has about this many places, further apart.
+        places_at_full_width: With more places for an arm than this, the beam narrows.
+
         table_points: The points of a duration table along the belt.
         speed_share: The tables are kept while the belt's speed changes by less than this share,
         speed_tolerance: [m/s] or by less than this.
         y_tolerance: [m] An object is planned again if the camera corrects its y by more than this,
         yaw_tolerance: [rad] or its yaw,
-        income_tolerance: or its income.
+        income_tolerance: or its income,
+        height_tolerance: [m] or if a height of its grip changes by more than this.
 
         lag_points: The points of an arm's table of time cost.
         cost_memory: [objects] The time cost is learnt from this many of the latest objects.
@@ -80,12 +85,17 @@ class Parameters:
     leeway: float = 0.02
     crawl_speed: float = 0.1
 
+    place_spacing: float = 0.45
+    most_places: int = 10
+    places_at_full_width: int = 2
+
     table_points: int = 128
     speed_share: float = 0.03
     speed_tolerance: float = 0.02
     y_tolerance: float = 0.02
     yaw_tolerance: float = 0.3
     income_tolerance: float = 0.1
+    height_tolerance: float = 0.05
 
     lag_points: int = 64
     cost_memory: int = 64

@@ -1,9 +1,11 @@
 """The trips that the best plan starts with. Until there is news, they need no new search."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from cfosr_allocator.model.chutes import Place
 from cfosr_allocator.model.environment_state import EnvironmentState, Floats
 from cfosr_allocator.model.line import Line
 from cfosr_allocator.policies.base import Choice, Decision
@@ -26,6 +28,7 @@ class Trip(NamedTuple):
     object_id: str
     depart: float
     duration: float
+    drop: Place | None
 
 
 class PendingTrips:
@@ -51,7 +54,8 @@ class PendingTrips:
         self._until = until
         self._intended = intended
         self._ready = state.ready.tolist()
-        self._waiting = {item.id: item for item in state.objects}
+        self._places = list(state.places)
+        self._waiting = dict(zip((item.id for item in state.objects), state.options, strict=True))
 
     def holds_for(self, state: EnvironmentState) -> bool:
         """Say whether nothing has happened since the search, but for what was to happen.
@@ -69,9 +73,11 @@ class PendingTrips:
             return False
         pairs = zip(self._ready, state.ready.tolist(), strict=True)
         shifts = [abs(max(old, state.departure) - new) for old, new in pairs if old != new]
+        tasks = zip(state.objects, state.options, strict=True)
         if (
             max(shifts, default=0.0) > leeway
-            or any(self._waiting.get(item.id) is not item for item in state.objects)
+            or not all(map(_is_same_place, self._places, state.places))
+            or any(self._waiting.get(item.id) is not options for item, options in tasks)
             or {trip.object_id for trip in self._trips} - {item.id for item in state.objects}
         ):
             return False
@@ -83,28 +89,40 @@ class PendingTrips:
     def _retime_due(self, state: EnvironmentState, slip: float) -> bool:
         """Fit the trips that are due to the belt and the arms, and say whether all still fit."""
         ready = state.ready.tolist()
+        places = list(state.places)
         for number, trip in enumerate(self._trips):
             if trip.depart - state.now < order_lead(state.line):
                 depart = max(trip.depart - slip / state.speed, ready[trip.arm])
-                job = state.pick(trip.arm, _task(state, trip), depart)
+                job = state.pick(
+                    trip.arm, _task(state, trip), depart, start=places[trip.arm], drop=trip.drop
+                )
                 if not job or job.free > trip.depart + trip.duration + PARAMETERS.leeway:
                     return False
                 self._trips[number] = trip._replace(depart=depart, duration=job.free - depart)
                 ready[trip.arm] = job.free
+                places[trip.arm] = job.drop
         return True
 
     def follow(self, state: EnvironmentState) -> Decision:
         """Order the trips that must start before the next step."""
-        due, choices = order_lead(state.line), []
+        due = order_lead(state.line)
+        choices = []
+        drops = {}
         for trip in self._trips:
             if trip.depart - state.now < due:
                 choices.append(Choice(trip.arm, _task(state, trip), trip.depart))
+                if trip.drop:
+                    drops[choices[-1].task] = self._places[trip.arm] = trip.drop
                 del self._waiting[trip.object_id]
                 self._ready[trip.arm] = trip.depart + trip.duration
                 self.motion[trip.arm] += trip.duration
         self._trips = [trip for trip in self._trips if trip.object_id in self._waiting]
         wake = min((trip.depart - due for trip in self._trips), default=self._until)
-        return Decision(choices, min(wake, self._until), self._intended)
+        return Decision(choices, min(wake, self._until), self._intended, drops)
+
+
+def _is_same_place(one: Place | None, other: Place | None) -> bool:
+    return math.dist(one, other) < _SLIP if one and other else one is other
 
 
 def _task(state: EnvironmentState, trip: Trip) -> int:

@@ -50,7 +50,7 @@ class _Planner:
     """All that is kept between decisions while the belt runs."""
 
     def __init__(self, state: EnvironmentState) -> None:
-        line, identical = state.line, identical_arms(state.line.arms)
+        line, identical = state.line, identical_arms(state.line)
         self._identical = identical
         longest_pick = state.fleet.longest_pick(state.speed).ravel()
         self.tables = DurationTables(state)
@@ -61,9 +61,17 @@ class _Planner:
         self._worth = np.zeros(1)
         self._arrivals = Arrivals()
         self._pending = PendingTrips(state, [], -math.inf, set())
-        self._horizon = PARAMETERS.horizon * float(longest_pick.max())
+        self._longest_horizon = PARAMETERS.horizon * float(longest_pick.max())
         self._batch = math.ceil(PARAMETERS.objects_per_second * line.step - 1e-9)
         self._width = PARAMETERS.beam_width * min(PARAMETERS.arms_at_full_width / len(line.arms), 1)
+        self._width *= min(PARAMETERS.places_at_full_width / len(self.tables.places[0]), 1)
+
+    @property
+    def _horizon(self) -> float:
+        """[s] A task is planned when an arm may have to leave this soon, and its grip is chosen."""
+        line = self._state.line
+        settled = float(self.tables.opening(line.settled_from).min())
+        return min(self._longest_horizon, max(settled, order_lead(line) + PARAMETERS.urgent_time))
 
     def decide(self, state: EnvironmentState) -> Decision:
         if not self._pending.holds_for(state):

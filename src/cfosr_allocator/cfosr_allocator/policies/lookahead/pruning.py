@@ -7,16 +7,16 @@ only in their place along the belt, so plans that merely swap their lags have th
 import functools
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cfosr_allocator.model.arm import Arm
 from cfosr_allocator.model.environment_state import Flags, Floats
-from cfosr_allocator.model.line import MAX_ARMS
+from cfosr_allocator.model.line import MAX_ARMS, Line
 from cfosr_allocator.policies.lookahead.duration_tables import Indices
+from cfosr_allocator.policies.lookahead.places import places_of
 
 Words = NDArray[np.uint64]
 
@@ -24,13 +24,15 @@ _SLOT_BITS = 16
 _WORD = 64
 
 
-def identical_arms(arms: Sequence[Arm]) -> list[Indices]:
+def identical_arms(line: Line) -> list[Indices]:
     """Return each group of two or more arms that are alike but for their name and place."""
-    groups: dict[Arm, list[int]] = {}
-    for number, arm in enumerate(arms):
-        (start, end), (home_x, home_y) = arm.zone, arm.home
-        zone, home = (0.0, round(end - start, 6)), (round(home_x - start, 6), home_y)
-        groups.setdefault(replace(arm, name="any", zone=zone, home=home), []).append(number)
+    groups: dict[Hashable, list[int]] = {}
+    for number, arm in enumerate(line.arms):
+        start, end = arm.zone
+        zone = (0.0, round(end - start, 6))
+        places = frozenset((round(x - start, 6), y) for x, y in places_of(line, arm))
+        alike = replace(arm, name="any", zone=zone, home=(0.0, 0.0))
+        groups.setdefault((alike, places), []).append(number)
     return [np.array(group) for group in groups.values() if len(group) > 1]
 
 

@@ -17,7 +17,9 @@ def overlooked(plan: Routes, tables: DurationTables, objective: Objective) -> In
         return tasks
     # A route for each task and arm. It holds that one pick, from when the arm's own route ends.
     arm = np.tile(plan.arm, len(tasks))
-    extra = Routes.timed(arm, tasks.repeat(len(plan.arm))[None], plan.free[-1].take(arm), tables)
+    ready = plan.free[-1].take(arm)
+    stance = plan.stance[-1].take(arm)
+    extra = Routes.timed(arm, tasks.repeat(len(plan.arm))[None], ready, stance, tables)
     gain = objective.appraise(extra).net_gain.reshape(len(tasks), -1)
     gain += objective.appraise(plan).cost
     return np.unique(

@@ -8,7 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cfosr_allocator.model.environment_state import Floats
-from cfosr_allocator.policies.lookahead.duration_tables import NO_TASK, DurationTables, Indices
+from cfosr_allocator.policies.lookahead.duration_tables import (
+    NO_TASK,
+    STANCES,
+    DurationTables,
+    Indices,
+)
 from cfosr_allocator.policies.lookahead.parameters import PARAMETERS
 
 _OVERTAKEN = np.arange(PARAMETERS.overtakes + 1)[:, None]
@@ -24,6 +29,7 @@ class Routes(NamedTuple):
         tasks: The task of each pick, or NO_TASK.
         free: When the arm is free after that row.
         busy: Its seconds of motion in that row.
+        stance: Its stance after that row; see ``duration_tables``.
 
     """
 
@@ -31,12 +37,15 @@ class Routes(NamedTuple):
     tasks: Indices
     free: Floats
     busy: Floats
+    stance: Indices
 
     @classmethod
-    def timed(cls, arm: Indices, tasks: Indices, ready: Floats, tables: DurationTables) -> Routes:
+    def timed(
+        cls, arm: Indices, tasks: Indices, ready: Floats, stance: Indices, tables: DurationTables
+    ) -> Routes:
         """Time picks one after another from ``ready``, leaving out those that are impossible."""
-        made, free, busy = tables.time_picks(arm, tasks, ready)
-        return cls(arm, np.where(made, tasks, NO_TASK), free, busy)
+        made, free, busy, stances = tables.time_picks(arm, tasks, ready, stance)
+        return cls(arm, np.where(made, tasks, NO_TASK), free, busy, stances)
 
     def retimed(self, moved: Indices, ready: Floats, tables: DurationTables) -> Routes:
         """Renumber the tasks, close the gaps and start from when each arm is really ready."""
@@ -45,15 +54,15 @@ class Routes(NamedTuple):
         longest = int(filled.sum(axis=0).max())
         order = filled.argsort(axis=0, kind="stable")[len(tasks) - longest :]
         tasks = tasks[order, np.arange(len(self.arm))]
-        start = ready[self.arm]
-        picks = Routes.timed(self.arm, tasks, start, tables)
-        return self.idle(self.arm, start, _PADDING).then(picks)
+        idle = self.idle(self.arm, ready[self.arm], _PADDING)
+        return idle.then(Routes.timed(self.arm, tasks, idle.free[0], idle.stance[0], tables))
 
     @classmethod
     def idle(cls, arm: Indices, ready: Floats, rows: int) -> Routes:
         """Return routes of nothing but gaps."""
         shape = rows, len(arm)
-        return cls(arm, np.full(shape, NO_TASK), np.full(shape, ready), np.zeros(shape))
+        stance = np.full(shape, arm * STANCES)
+        return cls(arm, np.full(shape, NO_TASK), np.full(shape, ready), np.zeros(shape), stance)
 
     def then(self, later: Routes) -> Routes:
         """Return each route followed by another."""
@@ -84,10 +93,11 @@ class Routes(NamedTuple):
             np.concatenate([self.arm] * len(places)),
             tasks.reshape(len(rows), -1),
             np.concatenate([self.free[first - 1]] * len(places)),
+            np.concatenate([self.stance[first - 1]] * len(places)),
             tables,
         )
         good = worth.take(tails.tasks).sum(axis=0) - _HASTE * tails.free[-1]
         good[~(tails.tasks == task).any(axis=0)] = -math.inf
         best = good.reshape(-1, count).argmax(axis=0) * count + np.arange(count)
-        head = Routes(self.arm, self.tasks[:first], self.free[:first], self.busy[:first])
+        head = Routes._make([self.arm, *(rows[:first] for rows in self[1:])])
         return head.then(tails.only(best))

@@ -29,6 +29,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="run the real drivers and odometry, on simulated drives that lag (slower)",
     )
+    parser.add_argument(
+        "--paths", action="store_true", help="also write each tool's path, as paths.csv"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -37,6 +40,8 @@ def run(args: argparse.Namespace) -> int:
     allocator = Allocator(line, make_policy(args.policy, line, args.seed))
     model = DrivenLine if args.drivers else SimulatedLine
     sim = model(line, flow, args.seed, read_disturbances(args.disturb))
+    if args.paths:
+        sim.record_paths()
     prepare_folder(args.out)
     with deferred_signals() as signals:
         for _ in steps(sim, allocator):

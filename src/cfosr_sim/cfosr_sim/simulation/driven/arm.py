@@ -16,6 +16,7 @@ import numpy as np
 
 from cfosr_allocator import Arm, ArmState, Assignment, BeltState, Line, Orders, Outcome, PickReport
 from cfosr_allocator.model.belt_motion import BeltMotion
+from cfosr_allocator.model.environment_state import Floats
 from cfosr_allocator.sensing.belt.odometry import MAX_RATE
 from cfosr_allocator.support.timestamps import rounded
 from cfosr_arms.back_ends.gantry import Gantry
@@ -81,6 +82,7 @@ class DrivenArm:
         self._arm_states: Link[ArmState] = Link(delay, chance)
         self._driver: Driver | None = None
         self._ended: list[tuple[Assignment, PickReport]] = []
+        self._path: list[tuple[float, ...]] | None = None
 
     @property
     def queue(self) -> Sequence[Assignment]:
@@ -102,6 +104,8 @@ class DrivenArm:
             self._switch(time)
             self.drives.tick(time)
             self.gripper.tick(self.drives.state)
+            if self._path is not None and time >= 0:
+                self._path.append((time, *self.drives.state.positions.tolist(), self.gripper.gap))
             if self._tick % _SENSOR_TICKS == 0:
                 self._joint_states.send(self.drives.state, time)
                 self._belt_states.send(self._gauge(time), time)
@@ -117,6 +121,16 @@ class DrivenArm:
         """Return the latest state that has reached the allocator since the last call."""
         states = self._arm_states.receive(now)
         return states[-1] if states else None
+
+    def record_path(self) -> None:
+        """See ArmModel."""
+        self._path = []
+
+    def path(self) -> Floats:
+        """See ArmModel. It is where the drives really were."""
+        rows: Floats = np.array(self._path).reshape(-1, 6)
+        rows[:, 1:4] += (*self.arm.home, self.arm.lift)
+        return rows
 
     def _switch(self, now: float) -> None:
         """Begin and end the outages."""
@@ -170,4 +184,11 @@ class DrivenArm:
             self.busy_seconds += free - job.depart
         item = held or self._truth.identify(job.object) or job.object
         times = (job.depart, min(job.meet, free), free)
-        self.picks.append(Pick(item.id, job.arm, *times, outcome, job.x, item.y, report.detail))
+        pick = Pick(item.id, job.arm, *times, outcome, job.x, item.y, report.detail)
+        grip = release = None
+        if outcome is not Outcome.DECLINED and self.gripper.closed_at > job.depart:
+            grip = self.gripper.closed_at
+            release = self.gripper.opened_at if self.gripper.opened_at > grip else None
+        has_turned_back = outcome in (Outcome.MISSED, Outcome.WITHDRAWN)
+        drop = job.start if has_turned_back else job.drop
+        self.picks.append(pick.with_details(grip, release, job.start, drop))

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from cfosr_allocator import Arm, ForeignObject, Line
 from cfosr_allocator.model.belt_motion import BeltMotion
 from cfosr_allocator.model.environment_state import Flags, Floats
-from cfosr_allocator.model.timing import TIMINGS, ZONE_SLACK, ends_in_zone
+from cfosr_allocator.model.timing import TIMINGS, ZONE_SLACK, Handling
 
 Indices = NDArray[np.intp]
 
@@ -85,7 +85,9 @@ class SteadyDepartures(Departures):
 
     def _first_useful_x(self, seen: float) -> Floats:
         """Return where each object is when leaving any sooner would only mean a longer wait."""
-        latest = self._timing.latest_departure(self._arm, self._y, self._yaw, self._speed)
+        latest = self._timing.latest_departure(
+            self._arm, self._arm.home, Handling.of_point(self._arm, self._y, self._yaw), self._speed
+        )
         x: Floats = np.maximum(np.minimum(latest, self._arm.home[0]), seen)
         return x
 
@@ -96,7 +98,7 @@ class SteadyDepartures(Departures):
             best_x = np.clip(arm.home[0], x, x + cell * speed)
         motion = self._timing.motion(arm, best_x, self._y[own], self._yaw[own], speed)
         x_end = np.maximum(x + speed * motion.out, arm.zone[0]) + speed * motion.contact
-        return at_zero + x_end / speed + motion.back, ends_in_zone(arm, x_end, ZONE_SLACK)
+        return at_zero + x_end / speed + motion.back, x_end <= arm.zone[1] + ZONE_SLACK
 
 
 class UnsteadyDepartures(Departures):

@@ -7,7 +7,7 @@ from scipy import optimize, sparse
 
 from cfosr_allocator import Line
 from cfosr_allocator.model.environment_state import Floats
-from cfosr_allocator.model.timing import TIMINGS
+from cfosr_allocator.model.timing import TIMINGS, Handling
 from cfosr_records.flows import Flow
 from cfosr_sim.studies.size.catalogue import Catalogue, Model
 from cfosr_sim.studies.worth import worth_of
@@ -41,7 +41,9 @@ class Ceiling:
 
     def _quickest(self, model: Model) -> Floats:
         """Return each object's shortest legal pick over a range of departures, or inf."""
-        first = self._timing.latest_departure(model, self._y, self._yaw, self._speed)
+        first = self._timing.latest_departure(
+            model, model.home, Handling.of_point(model, self._y, self._yaw), self._speed
+        )
         x = np.linspace(first, model.zone[1], _DEPARTURES)
         motion = self._timing.motion(model, x, self._y, self._yaw, self._speed)
         quickest: Floats = motion.duration.min(axis=0, initial=np.inf, where=motion.feasible)
