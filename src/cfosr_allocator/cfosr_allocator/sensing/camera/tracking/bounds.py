@@ -28,12 +28,12 @@ def bounds_of(track: Track, belt_width: float, *, keep_centre: bool = False) -> 
     Its travel is the tracks' own, which knows no jumps. With ``keep_centre``, as for something to
     grip, the box grows on both sides for a part that is hidden on one.
     """
-    box = track.box
+    box = seen = track.cautious_box()
     if not track.is_fitted:
         box = around(box, (box, track.last.box))
     if track.open_sides:
         box = around(box, (box, *_hidden_parts(box, track.open_sides, belt_width)))
-    centre = track.box if keep_centre else box
+    centre = seen if keep_centre else box
     y = min(max(centre.y, 0.0), belt_width)
     moved_u = centre.u - box.u
     moved_y = y - box.y
@@ -42,9 +42,9 @@ def bounds_of(track: Track, belt_width: float, *, keep_centre: bool = False) -> 
     if abs(math.cos(track.yaw) * box.cos + math.sin(track.yaw) * box.sin) < _DIAGONAL:
         along, across = across, along
     sightings = track.sightings
-    has_length = any(seen.length or seen.width for seen in sightings)
-    has_width = any(seen.length and seen.width for seen in sightings)
-    heights = sorted([seen.height for seen in sightings if seen.height])
+    has_length = any(one.length or one.width for one in sightings)
+    has_width = any(one.length and one.width for one in sightings)
+    heights = sorted([one.height for one in sightings if one.height])
     return Body(
         "",
         -centre.u,

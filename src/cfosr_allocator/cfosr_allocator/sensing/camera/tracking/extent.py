@@ -9,7 +9,7 @@ import bisect
 import math
 from collections.abc import Sequence
 from operator import mul, sub
-from statistics import median
+from statistics import median, pstdev
 from typing import NamedTuple
 
 FEW = 5
@@ -19,6 +19,7 @@ _SIGMAS = 3.0
 _MEDIAN_STEP = 0.7  # [standard deviations] The median of the smaller step of two edges
 _JITTER = 0.02  # Of the length: the noise that is assumed of a few boxes
 _MOST_JITTER = 0.1
+_PLAIN = 10  # [boxes]
 
 
 class Edges(NamedTuple):
@@ -67,6 +68,22 @@ def fit_extent(edges: Edges, support: int, floor: float, least_to_roll: int, at:
             return moving
     low = -_outermost([-edge for edge in lows], support, tolerance)
     return Extent(low, _outermost(highs, support, tolerance), tolerance)
+
+
+def cautious_edges(
+    edges: Edges, extent: Extent, support: int, *, may_roll: bool
+) -> tuple[float, float]:
+    """Return the edges that an arm should reckon with.
+
+    Boxes that are cut by a little pull an edge inwards, and those that are cut by more can feign
+    a movement. So the outer boxes count for more, and only a plain movement is believed.
+    """
+    if extent.rate and may_roll and _is_plain(edges, extent):
+        return extent.low, extent.high
+    noise = extent.tolerance / (_SIGMAS + 1)
+    low = sorted(edges.lows)[support - 1] + noise
+    high = sorted(edges.highs)[-support] - noise
+    return (low, high) if extent.rate else (min(low, extent.low), max(high, extent.high))
 
 
 def _noise(lows: Sequence[float], highs: Sequence[float], length: float) -> float:
@@ -126,6 +143,17 @@ def _rolling(edges: Edges, length: float, tolerance: float, least: int, at: floa
             centres.append(first if abs(first - expected) < abs(second - expected) else second)
     centre = _latest_trend(edges.times, centres, tolerance).at(at)
     return Extent(centre - half, centre + half, tolerance, rate)
+
+
+def _is_plain(edges: Edges, moving: Extent) -> bool:
+    """Say whether many whole boxes keep close to a steady movement."""
+    length = moving.high - moving.low
+    offsets = [
+        (low + high) / 2 - moving.rate * time
+        for time, low, high, cut in zip(*edges, strict=True)
+        if not cut and abs(high - low - length) <= 1.4 * moving.tolerance
+    ]
+    return len(offsets) >= _PLAIN and pstdev(offsets) < moving.tolerance / 2
 
 
 class _Trend(NamedTuple):

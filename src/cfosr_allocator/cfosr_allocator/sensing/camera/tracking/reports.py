@@ -86,13 +86,15 @@ class Reports:
                 track.report = replace(track.report, travel=track.report.travel + jump)
 
     def _describe(self, track: Track, kind: Kind, object_id: str) -> ForeignObject:
-        """Return a track's report. A length that is also a worth errs large only for jaws."""
+        """Return a track's report. For jaws, its place and its length are those of its bounds."""
         bounds = bounds_of(track, self._line.belt.width, keep_centre=True)
         sizes = {"length": bounds.length, "width": bounds.width, "height": bounds.height}
         sizes[FEATURE[kind]] = track.size
+        place = self._place(track)
         if self._line.is_solid:
+            place = self.offset + bounds.travel, bounds.y
             sizes["length"] = max(sizes["length"], bounds.length)
-        return ForeignObject(object_id, kind, *self._place(track), bounds.yaw, **sizes)
+        return ForeignObject(object_id, kind, *place, bounds.yaw, **sizes)
 
     def _claim(self, track: Track) -> None:
         """Give a track the adopted object that it is of. Either may have been seen only in part."""

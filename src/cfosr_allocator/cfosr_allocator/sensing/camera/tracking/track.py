@@ -8,7 +8,13 @@ from cfosr_allocator.model.bodies import Body
 from cfosr_allocator.model.objects import ForeignObject, Kind
 from cfosr_allocator.sensing.camera.frames import Sighting
 from cfosr_allocator.sensing.camera.tracking.boxes import Box, apart, between, seen_from
-from cfosr_allocator.sensing.camera.tracking.extent import FEW, Edges, Extent, fit_extent
+from cfosr_allocator.sensing.camera.tracking.extent import (
+    FEW,
+    Edges,
+    Extent,
+    cautious_edges,
+    fit_extent,
+)
 from cfosr_allocator.sensing.camera.tracking.view import View
 
 ELONGATED = (Kind.WIRE, Kind.WOOD)
@@ -61,6 +67,16 @@ class _Row(NamedTuple):
     look: Look
 
 
+class _Fit(NamedTuple):
+    """What a track's box was last fitted to, and with what result, on each of its axes."""
+
+    lengthwise: Edges
+    ends: Extent
+    sideways: Edges
+    sides: Extent
+    support: int
+
+
 class Track:
     """One thing on the belt: the looks at it, the box that they add up to, and votes on its kind.
 
@@ -75,7 +91,7 @@ class Track:
         is_astray: Whether it moves so much on the belt that it cannot be lying on it.
         report: What was last said of it, if it is a task.
         lump: What was last said of it, if it is reported as coal.
-        margins: [m] How far beyond ``box`` its ends may lie, and likewise its sides.
+        margins: [m] How far beyond ``cautious_box`` its ends may lie, and likewise its sides.
         open_sides: The sides that may be cut in every look, as bits of Cut.
         least_size: It is not revised while it seems smaller than this.
         is_gone: Whether it has been dropped.
@@ -85,7 +101,7 @@ class Track:
     __slots__ = (
         *("_axes", "_fitted", "_rows", "_tallies", "box", "first", "hits", "is_astray", "is_gone"),
         *("kind", "last", "least_size", "longest_step", "merged", "parted", "reach", "report"),
-        *("lump", "margins", "open_sides", "seen_in", "size", "view", "yaw"),
+        *("_fit", "lump", "margins", "open_sides", "seen_in", "size", "view", "yaw"),
     )
 
     def __init__(self, look: Look, view: View) -> None:
@@ -103,6 +119,7 @@ class Track:
         self._rows: list[_Row] = []
         self._tallies: dict[Kind | None, _Tally] = {}
         self._fitted = 1
+        self._fit: _Fit | None = None
         self.add(look, view)
 
     @property
@@ -124,6 +141,18 @@ class Track:
     def frames(self) -> int:
         """How often it has been seen as the leading kind."""
         return self._tallies[self.kind].count
+
+    def cautious_box(self) -> Box:
+        """Return ``box`` as an arm should reckon with it, for the boxes may have been cut."""
+        if self._fit is None:
+            return self.box
+        lengthwise, ends, sideways, sides, support = self._fit
+        may_roll = 4 * self.reach[0] < self.view.length  # It is mostly seen whole
+        return between(
+            self._axes,
+            cautious_edges(lengthwise, ends, support, may_roll=may_roll),
+            cautious_edges(sideways, sides, support, may_roll=may_roll),
+        )
 
     def votes(self, kind: Kind | None) -> float:
         """Return the sum of the scores that a kind has had."""
@@ -207,12 +236,16 @@ class Track:
         at = times[-1] + view.period / 2
         if (size := max(self.reach)) > 0:
             floor = min(floor, size / 4)
-        ends = fit_extent(Edges(times, lows, highs, cut), support, floor, least, at)
-        sides = fit_extent(Edges(times, rights, lefts, cut), support, floor, least, at)
+        lengthwise = Edges(times, lows, highs, cut)
+        sideways = Edges(times, rights, lefts, cut)
+        ends = fit_extent(lengthwise, support, floor, least, at)
+        sides = fit_extent(sideways, support, floor, least, at)
         self.box = between(self._axes, ends[:2], sides[:2])
         if not seen_reach:  # Scattered centres make no box
             self.box = self.box._replace(along=0.0, across=0.0)
         self.reach = self.box.reach()
+        outer = max(round(share * count), 1)
+        self._fit = _Fit(lengthwise, ends, sideways, sides, outer) if seen_reach else None
         share = _MARGIN_SHARE / math.sqrt(count)
         self.margins = share * ends.tolerance, share * sides.tolerance
         slip = math.hypot(ends.rate, sides.rate) * abs(times[-1] - times[0])
