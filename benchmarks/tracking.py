@@ -1,9 +1,10 @@
-"""Measures the tracker: its CPU time for a frame, and how it copes with each fault of a camera.
+"""Measures the tracker: its CPU time for a frame, how it copes with faults, and its boxes' errors.
 
-Run: scripts/run python benchmarks/tracking.py [time] [faults]
+Run: scripts/run python benchmarks/tracking.py [time] [faults] [boxes]
 """
 
 import gc
+import itertools
 import random
 import sys
 from collections.abc import Sequence
@@ -13,10 +14,10 @@ from typing import Any
 
 from measure import timed
 
-from cfosr_allocator import BeltState, Kind, Line
+from cfosr_allocator import BeltState, Jaws, Kind, Line
 from cfosr_allocator.sensing.camera.frames import Frame
 from cfosr_allocator.sensing.camera.tracker import Tracker
-from cfosr_sim import Flow, FlowObject
+from cfosr_sim import CoalLump, Flow, FlowObject
 from cfosr_sim.simulation.disturb import PRESETS, CameraFaults
 from cfosr_sim.simulation.disturb.camera import NoisyCamera
 from cfosr_sim.simulation.simulated_line import SimulatedLine
@@ -27,6 +28,8 @@ VIEW = 1.0  # [m]
 ROOM = 0.01  # [m^2] Of belt for each stone
 FRAMES = 120  # That are timed, once the view is full
 RUNS = 5
+GANGUE_EVERY = 4
+JAWS = Jaws(0.34, (0.02, 0.08))
 FAULTS: list[dict[str, Any]] = [
     {},
     {"jitter": 0.05},
@@ -42,9 +45,19 @@ FAULTS: list[dict[str, Any]] = [
 ]
 
 
-def filmed(stones: int) -> tuple[Line, list[Frame]]:
-    """Return a line that is wide enough, and frames of small stones that do not touch."""
+def with_jaws(line: Line) -> Line:
+    """Return a line that picks among solid bodies."""
+    return replace(line, arms=tuple(replace(arm, gripper=JAWS) for arm in line.arms))
+
+
+def filmed(stones: int, *, solid: bool) -> tuple[Line, list[Frame]]:
+    """Return a line that is wide enough, and frames of small stones that do not touch.
+
+    On a solid line the stones have heights, and most of them are coal.
+    """
     line, _ = case("four_arms")
+    if solid:
+        line = with_jaws(line)
     line = replace(line, belt=replace(line.belt, width=stones * ROOM / VIEW))
     lanes, chance, speed = round(line.belt.width / ROOM**0.5), random.Random(0), line.belt.speed
     seconds = 2 * VIEW / speed + FRAMES / PRESET.frame_rate
@@ -58,7 +71,13 @@ def filmed(stones: int) -> tuple[Line, list[Frame]]:
         )
         for n in range(round(stones * speed * seconds / VIEW))
     )
-    sim = SimulatedLine(line, Flow(objects))
+    flow = Flow(objects)
+    if solid:
+        sides = {"length": 0.033, "width": 0.027, "height": 0.02}
+        gangue = tuple(replace(item, **sides) for item in objects[::GANGUE_EVERY])
+        others = (item for n, item in enumerate(objects) if n % GANGUE_EVERY)
+        flow = Flow(gangue, coal=tuple(CoalLump(o.id, o.time, o.y, **sides) for o in others))
+    sim = SimulatedLine(line, flow)
     camera = NoisyCamera(line, sim.belt, sim.truth, replace(PRESET, view=VIEW), 0)
     return line, list(camera.deliver(camera.start + seconds))
 
@@ -68,11 +87,12 @@ def track(tracker: Tracker, frames: Sequence[Frame], speed: float) -> None:
     for frame in frames:
         tracker.follow(BeltState(frame.time, speed * frame.time, speed))
         tracker.see(frame)
+        tracker.take_coal_changes()
 
 
-def frame_time(stones: int) -> tuple[float, float]:
+def frame_time(stones: int, *, solid: bool) -> tuple[float, float]:
     """Return a frame's mean number of boxes and mean CPU seconds. Each counts with its best run."""
-    line, frames = filmed(stones)
+    line, frames = filmed(stones, solid=solid)
     gc.freeze()  # The collector would spend its time on the frames
     speed, last, runs = line.belt.speed, frames[-FRAMES:], []
     for _ in range(RUNS):
@@ -84,8 +104,9 @@ def frame_time(stones: int) -> tuple[float, float]:
 
 def report_time() -> None:
     """Print the time for a frame, and how it grows with ten times the boxes."""
-    for few in (10, 50):
-        rows = frame_time(few), frame_time(10 * few)
+    for solid, few in itertools.product((False, True), (10, 50)):
+        rows = frame_time(few, solid=solid), frame_time(10 * few, solid=solid)
+        print("solid " if solid else "points", end="   ")
         cells = (f"{boxes:3.0f} boxes {seconds * 1e3:6.2f} ms" for boxes, seconds in rows)
         print(*cells, f"growth {rows[1][1] / rows[0][1]:.1f}x", sep="   ", flush=True)
 
