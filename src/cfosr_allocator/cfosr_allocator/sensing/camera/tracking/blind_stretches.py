@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Collection
 
 from cfosr_allocator.model.bodies import LARGEST_LUMP, UNSEEN, Body
+from cfosr_allocator.model.grips import GRIP_HEIGHT
 from cfosr_allocator.model.line import Line
 from cfosr_allocator.sensing.camera.tracking.view import SHORTEST_VIEW, View
 
@@ -14,12 +15,17 @@ _GAPS_KEPT = 100
 
 
 class BlindStretches:
-    """Covers each with bodies as wide as the belt, and as tall as the largest lump."""
+    """Covers each with bodies as wide as the belt, and as tall as the largest lump.
+
+    They are never so tall that an arm at its full lift could not carry a load over them.
+    """
 
     def __init__(self, line: Line, prefix: str) -> None:
         self._line = line
         self._prefix = prefix
         self._count = 0
+        lifts = (arm.lift * (1 - GRIP_HEIGHT) for arm in line.arms if arm.gripper)
+        self._height = min([LARGEST_LUMP, *lifts])
         self._origin = self._known_until = -math.inf
         self._gaps: deque[tuple[float, float]] = deque(maxlen=_GAPS_KEPT)
 
@@ -62,5 +68,5 @@ class BlindStretches:
             self._count += 1
             name = f"{self._prefix}{UNSEEN}{self._count}"
             travel = start + (index + 0.5) * length
-            pieces.append(Body(name, travel, width / 2, 0.0, length, width, LARGEST_LUMP))
+            pieces.append(Body(name, travel, width / 2, 0.0, length, width, self._height))
         return pieces
