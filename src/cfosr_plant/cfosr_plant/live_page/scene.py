@@ -61,7 +61,7 @@ def live_scene(accounts: Accounts, alerts: Sequence[AlertRecord]) -> dict[str, A
         ],
         "coal": top_view.coal_columns(_coal(accounts, travel - last - 1, travel - first)),
         "picks": [
-            top_view.pick_row(index, place.get(pick.id, -1), pick, job.grip)
+            top_view.pick_row(line, index, place.get(pick.id, -1), pick, job.object)
             for index, job, pick in picks
         ],
         "rests": [accounts.arms[arm.name].place for arm in line.arms],

@@ -13,7 +13,7 @@ from cfosr_plant.shift_report.recordings import Recording, find_recordings, play
 from cfosr_records.bags.paths import LINE_FILE
 from cfosr_records.counts.accounts import Accounts
 from cfosr_records.counts.journal import AlertRecord, Journal, Standing
-from cfosr_records.results.miss_reasons import why_missed
+from cfosr_records.results.miss_reasons import why_missed, without_room
 from cfosr_records.results.result import Fate, Result
 
 
@@ -108,7 +108,10 @@ def _result(accounts: Accounts, warnings: tuple[str, ...]) -> Result:
         fates[item.id] = Fate.PICKED if record.standing is Standing.PICKED else Fate.PENDING
         if record.standing is Standing.MISSED:
             missed.append(item)
-    fates.update(why_missed(line, missed, {pick.id for pick in journal.picks}))
+    coal = sorted([*journal.coal, *accounts.coal.on_line.values()], key=lambda lump: lump.travel)
+    stayed = [item for item in objects if fates[item.id] is not Fate.PICKED]
+    crowded = without_room(line, missed, [*stayed, *coal])
+    fates.update(why_missed(line, missed, {pick.id for pick in journal.picks}, crowded=crowded))
     complete = not accounts.objects.on_line
     start, end = accounts.work_period(ended=complete)
     return Result(
@@ -124,7 +127,7 @@ def _result(accounts: Accounts, warnings: tuple[str, ...]) -> Result:
         end=end,
         complete=complete,
         warnings=warnings,
-        coal=sorted([*journal.coal, *accounts.coal.on_line.values()], key=lambda lump: lump.travel),
+        coal=coal,
     )
 
 

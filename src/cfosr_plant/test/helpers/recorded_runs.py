@@ -41,10 +41,13 @@ def heard(time, topic, message):
     return Heard(time, topic, serialization.serialize_message(message))
 
 
-def objects_message(time, objects=(), retracted=()):
+def objects_message(time, objects=(), retracted=(), coal=()):
     entries = [convert.object_to_msg(item) for item in objects]
     array = msg.ForeignObjectArray(
-        header=convert.header(time), objects=entries, retracted=retracted
+        header=convert.header(time),
+        objects=entries,
+        retracted=retracted,
+        coal=[convert.coal_to_msg(lump) for lump in coal],
     )
     return heard(time, "objects", array)
 
@@ -53,12 +56,16 @@ def objects_message(time, objects=(), retracted=()):
 def troubled_recording():
     """Return the result and the messages of a run with a stop, slipping grips and two outages."""
     faults = Disturbances(arms=ArmFaults(failed_grips=0.2, outages=OUTAGES))
-    sim = SimulatedLine(LINE, flow_of(belt=STOPPING_BELT), 0, faults)
-    allocator, messages = Allocator(LINE, make_policy("spt", LINE, 0)), []
+    return recording_of(SimulatedLine(LINE, flow_of(belt=STOPPING_BELT), 0, faults))
+
+
+def recording_of(sim):
+    """Run a simulated line, and return its result and its messages."""
+    allocator, messages = Allocator(sim.line, make_policy("spt", sim.line, 0)), []
     for readings, orders in steps(sim, allocator, skip_quiet=False):
         now = sim.now
         messages.append(heard(now, "belt", convert.belt_to_msg(readings.belt)))
-        messages.append(objects_message(now, readings.objects))
+        messages.append(objects_message(now, readings.objects, coal=readings.coal))
         messages.append(heard(now, "robot_states", convert.arms_to_msg(readings.arms, now)))
         messages += [heard(now, "alerts", convert.alert_to_msg(a)) for a in orders.alerts]
     return sim.result("spt"), tuple(messages)

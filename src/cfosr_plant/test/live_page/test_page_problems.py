@@ -6,6 +6,8 @@ import pytest
 import yaml
 
 from cfosr_allocator.allocation.holds import Hold
+from cfosr_allocator.allocation.task_queue import NO_ROOM
+from cfosr_allocator.model.belt_load import NO_COAL
 from cfosr_plant.live_page.advice import advise
 from cfosr_plant.live_page.document import ASSETS
 from cfosr_plant.live_page.problems import Entry, Problems
@@ -39,6 +41,7 @@ def test_every_rule_has_a_title_and_an_action_in_each_language():
         ("allocator", "belt control", "the belt ignores the speed request", "error", "remote"),
         ("allocator", "belt control", "remove wire 7, then acknowledge: x", "error", "locked out"),
         ("allocator", "zones", "zones overlap (a and b)", "warning", "colliding"),
+        ("allocator", "coal", NO_COAL, "warning", "set the detector"),
         ("allocator", "/a/permit", "silent: nothing publishes it", "error", "no run permit"),
         ("plc_link", "belt may run", "no: the allocator is silent", "error", "told to stop"),
         # Messages that no rule knows are placed by key words, and then by who reports.
@@ -57,6 +60,11 @@ def test_the_advice_fits_the_problem(node, entry, message, level, word):
 def test_every_reason_to_hold_has_advice_of_its_own(hold):
     general = advise("allocator", "allocation", "something new", "warning")
     assert advise("allocator", "allocation", hold.value, "warning") != general
+
+
+def test_an_alert_for_lack_of_room_has_its_reason_in_chinese():
+    words = (ASSETS / "words.js").read_text("utf-8")
+    assert CHINESE.search(words.partition(f'"{NO_ROOM}": [')[2].partition("]")[0])
 
 
 def test_entries_with_one_cause_are_one_problem_and_errors_come_first():

@@ -14,7 +14,8 @@ def test_an_arm_goes_to_its_drop_and_rests_there():
     plant = ScriptedLine(line=solid_line_of())
     job = plant.send(plant.put("rock", x=0.7), start=START, drop=DROP, grip=GRIP)
     [planned] = live_scene(plant.accounts, [])["picks"]
-    assert planned[-3:] == [[0.4, -0.3], [1.6, -0.2], [0.7, 0.25]]
+    *_, start, drop, (yaw, gap, _) = planned
+    assert (start, drop, yaw, gap) == ([0.4, -0.3], [1.6, -0.2], 0.7, 0.25)
 
     plant.arms["arm_0"]["place"] = DROP
     plant.finish(job)

@@ -11,8 +11,17 @@ from cfosr_allocator import InputError, read_line
 from cfosr_plant.shift_report.files import write_shift
 from cfosr_plant.shift_report.shift import read_shift
 from cfosr_sim import Fate, write_result
-from recorded_runs import LINE, convert, heard, objects_message, troubled_recording, write_bag
-from report_cases import ODD_NAME, Parsed, line_of
+from cfosr_sim.simulation.simulated_line import SimulatedLine
+from recorded_runs import (
+    LINE,
+    convert,
+    heard,
+    objects_message,
+    recording_of,
+    troubled_recording,
+    write_bag,
+)
+from report_cases import ODD_NAME, Parsed, line_of, solid_flow_of, solid_line_of
 
 SOURCE = Path(__file__).parents[3]
 PLANT = read_line(SOURCE / "cfosr_bringup" / "cfosr_bringup" / "lines" / "plant.yaml")
@@ -66,6 +75,17 @@ def test_a_troubled_run_has_its_figures_picks_stop_and_outages(report, tmp_path)
     assert ODD_NAME in page.text
     assert "img" not in page.tags
     assert "simulated" not in page.text
+
+
+def test_a_solid_line_s_shift_has_its_coal_its_drops_and_what_had_no_room(tmp_path):
+    run, messages = recording_of(SimulatedLine(solid_line_of(), solid_flow_of()))
+    shift = read_shift([write_bag(tmp_path / "bag", messages, run.line)], None, PLANT).result
+    assert Fate.NO_ROOM in run.fates.values()
+    assert shift.fates == run.fates
+    assert shift.coal == run.coal
+    assert [(p.start, p.drop, p.jaws) for p in shift.picks] == [
+        (p.start, p.drop, p.jaws) for p in run.picks
+    ]
 
 
 def test_rosbags_join_in_any_order_or_as_a_folder_and_an_overlap_counts_once(report, tmp_path):

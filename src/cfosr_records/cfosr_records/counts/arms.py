@@ -34,7 +34,9 @@ class Attempt(NamedTuple):
         report = self.report
         times = (report.depart, report.meet, report.free)
         pick = Pick(report.object_id, arm, *times, report.outcome, x, y, report.detail)
-        return pick.with_details(None, None, self.job.start if self.job else None, self.end)
+        start = self.job.start if self.job else None
+        jaws = self.job.grip if self.job else None
+        return pick.with_details(None, None, start, self.end, jaws)
 
 
 class ArmAccount:

@@ -8,6 +8,7 @@ from typing import Any
 
 from cfosr_allocator import Arm, Body, ForeignObject, Grip, Line
 from cfosr_allocator.model.bodies import outline
+from cfosr_allocator.model.handling import handling_of
 from cfosr_allocator.model.timing import TIMINGS
 from cfosr_records.reports import palette
 from cfosr_records.results.result import Pick
@@ -72,16 +73,21 @@ def coal_columns(coal: Iterable[Body]) -> dict[str, list[int]]:
     }
 
 
-def pick_row(arm: int, item: int, pick: Pick, grip: Grip | None = None) -> list[Any]:
-    """Return an entry of `picks`. ``arm`` and ``item`` are indices; -1 is an unknown object."""
+def pick_row(
+    line: Line, arm: int, object_index: int, pick: Pick, item: ForeignObject | None
+) -> list[Any]:
+    """Return an entry of `picks`, given the indices of its arm and its object, and that object.
+
+    An object that is not in `objects` has the index -1.
+    """
     row = [
         arm,
-        item,
+        object_index,
         *rounded(pick.depart, pick.meet, pick.free, pick.x, pick.y),
         pick.outcome,
         pick.start and rounded(*pick.start),
         pick.drop and rounded(*pick.drop),
-        grip and rounded(grip.yaw, grip.gap),
+        _jaws(line, line.arms[arm], item, pick.jaws) if item and pick.jaws else None,
     ]
     while row[-1] is None:
         row.pop()
@@ -91,6 +97,12 @@ def pick_row(arm: int, item: int, pick: Pick, grip: Grip | None = None) -> list[
 def rounded(*values: float, digits: int = 3) -> list[float]:
     """Return values that are short as JSON."""
     return [round(float(value), digits) + 0.0 for value in values]
+
+
+def _jaws(line: Line, arm: Arm, item: ForeignObject, grip: Grip) -> list[float]:
+    """Return a grip's yaw and gap, and the seconds for which the tool moves with the belt."""
+    contact = TIMINGS[line.timing].contact(arm, handling_of(line, arm, item, grip))
+    return rounded(grip.yaw, grip.gap, contact)
 
 
 def _centimetres(metres: float) -> int:
@@ -106,4 +118,5 @@ def _arm(line: Line, arm: Arm) -> dict[str, Any]:
         "home": arm.home,
         "contact": round(contact, 3),
         "finger": arm.gripper and arm.gripper.finger,
+        "release": arm.release_time if line.chutes else 0,
     }

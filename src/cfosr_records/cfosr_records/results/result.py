@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from cfosr_allocator import Body, ForeignObject, Line, Outcome, Place
+from cfosr_allocator import Body, ForeignObject, Grip, Line, Outcome, Place
 from cfosr_allocator.model.belt_motion import BeltMotion
 from cfosr_allocator.model.environment_state import Floats
 from cfosr_allocator.support.string_enum import StringEnum
@@ -46,6 +46,7 @@ class Pick(_PickFields):
         release: [s] When they began to open; likewise.
         start: Where the arm left from. With None, that was its home.
         drop: Where the attempt ended. With None, at the arm's home.
+        jaws: The grip that was ordered. None for an arm without jaws, or if that is not known.
 
     """
 
@@ -53,9 +54,15 @@ class Pick(_PickFields):
     release: float | None = None
     start: Place | None = None
     drop: Place | None = None
+    jaws: Grip | None = None
 
     def with_details(
-        self, grip: float | None, release: float | None, start: Place | None, drop: Place | None
+        self,
+        grip: float | None,
+        release: float | None,
+        start: Place | None,
+        drop: Place | None,
+        jaws: Grip | None = None,
     ) -> "Pick":
         """Return this pick with the fields that are not part of the tuple."""
         pick = Pick(*self)
@@ -63,6 +70,7 @@ class Pick(_PickFields):
         pick.release = release
         pick.start = start
         pick.drop = drop
+        pick.jaws = jaws
         return pick
 
 

@@ -137,9 +137,11 @@ def _tool(arm: Arm, snapshot: Snapshot) -> list[Marker]:
     if arm.gripper is None:
         return [_marker("tools", Marker.CYLINDER, (x, y, arm.lift + 0.2), _TOOL, colour)]
 
-    grip = job.grip if job else None
-    yaw = grip.yaw if grip else 0.0
-    gap = grip.gap if grip else arm.gripper.opening
+    yaw = 0.0
+    gap = arm.gripper.opening
+    if job and job.grip:
+        yaw = _sketched(job, snapshot.now, 0.0, job.grip.yaw, 0.0)
+        gap = job.grip.gap
     thickness, width = arm.gripper.finger
     wrist = arm.lift + _FINGER_LENGTH
     markers = [
@@ -155,9 +157,15 @@ def _tool(arm: Arm, snapshot: Snapshot) -> list[Marker]:
 
 def _on_the_way(arm: Arm, job: Assignment, now: float) -> Place:
     """Sketch a tool's path as straight lines from its start to the meeting, and on to the drop."""
-    times = (job.depart, job.meet, job.free)
-    xs, ys = zip(job.start or arm.home, (job.x, job.object.y), job.drop or arm.home, strict=True)
-    return Place(float(np.interp(now, times, xs)), float(np.interp(now, times, ys)))
+    start = job.start or arm.home
+    drop = job.drop or arm.home
+    x = _sketched(job, now, start[0], job.x, drop[0])
+    return Place(x, _sketched(job, now, start[1], job.object.y, drop[1]))
+
+
+def _sketched(job: Assignment, now: float, leaving: float, meeting: float, free: float) -> float:
+    """Return an axis's value now, from its values at the three times of an assignment."""
+    return float(np.interp(now, (job.depart, job.meet, job.free), (leaving, meeting, free)))
 
 
 def _symbol_size(item: ForeignObject) -> Triple:

@@ -1,5 +1,6 @@
 """Runs that strain a report, and a reader of pages."""
 
+import functools
 import itertools
 import random
 from dataclasses import replace
@@ -10,16 +11,14 @@ from cfosr_allocator import (
     Arm,
     ArmType,
     Belt,
-    Body,
     Chute,
     Jaws,
     Kind,
     Line,
-    Place,
     make_policy,
 )
 from cfosr_allocator.model.belt_motion import BeltMotion, Stretch
-from cfosr_sim import Flow, FlowObject, evaluate
+from cfosr_sim import CoalLump, Flow, FlowObject, evaluate
 from cfosr_sim.simulation.disturb import ArmFaults, Disturbances
 from cfosr_sim.simulation.run import steps
 from cfosr_sim.simulation.simulated_line import SimulatedLine
@@ -89,10 +88,9 @@ def solid_line_of(names=()):
 def flow_of(count=60, gap=0.6, first=5.0, belt=None):
     draw = random.Random(1).uniform
     kinds = itertools.cycle([Kind.GANGUE] * 6 + [Kind.BAG, Kind.WIRE, Kind.WOOD])
+    sizes = {"area": 0.04, "length": 0.2, "height": 0.09}  # Below the lift, so that no run warns
     objects = [
-        FlowObject(
-            f"o{n}", kind, first + n * gap, draw(0, 0.8), draw(-1, 1), draw(1, 28), 0.04, 0.2
-        )
+        FlowObject(f"o{n}", kind, first + n * gap, draw(0, 0.8), draw(-1, 1), draw(1, 28), **sizes)
         for n, kind in zip(range(count), kinds, strict=False)
     ]
     return Flow(tuple(objects), belt)
@@ -102,19 +100,19 @@ def run_of(line=None, flow=None):
     return evaluate(line or line_of(), flow or flow_of(), "spt")
 
 
-def solid_run(lumps=300):
-    """Return a run of points, restaged with coal, and with each pick ending at a new place."""
-    result, draw = run_of(), random.Random(2).uniform
+def solid_flow_of(lumps=100):
+    """Return 30 objects with no measured width, and lumps of coal strewn among and over them."""
+    draw = random.Random(2).uniform
     coal = [
-        Body(f"c{n}", 2.5 + n * 0.063, draw(0, 0.8), draw(-3, 3), draw(0.1, 0.2), 0.08, 0.07)
+        CoalLump(f"c{n}", 5 + n * 0.174, draw(0, 0.8), draw(-3, 3), draw(0.1, 0.2), 0.08, 0.07)
         for n in range(lumps)
     ]
-    picks, places = [], {}
-    for pick in result.picks:
-        drop = Place(draw(0.2, 1.8) if pick.arm == "arm_0" else 2.7, draw(-0.4, -0.2))
-        picks.append(pick.with_details(None, None, places.get(pick.arm), drop))
-        places[pick.arm] = drop
-    return replace(result, line=solid_line_of(), picks=picks, coal=coal)
+    return replace(flow_of(30), coal=tuple(coal))
+
+
+@functools.cache
+def solid_run():
+    return evaluate(solid_line_of(), solid_flow_of(), "spt", paths=True)
 
 
 def stopped_after(seconds):

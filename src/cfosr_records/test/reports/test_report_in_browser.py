@@ -51,6 +51,7 @@ FRAMES = """times => {
   return frames.map(({ belt, tools, objects, coal, failures }) => ({
     travel: belt.travel,
     tools: Object.fromEntries(tools.map(({ arm, place }) => [arm.name, place])),
+    yaws: Object.fromEntries(tools.map(({ arm, jaws }) => [arm.name, jaws?.yaw ?? 0])),
     objects: objects.map(({ x, y }) => [x, y]),
     boxes: [...objects, ...coal].map(({ x, y, yaw, length, width }) => [x, y, yaw, length, width]),
     failures: failures.map(({ x, y }) => [x, y]),
@@ -149,16 +150,21 @@ def test_a_pick_is_shown_where_its_object_was_whatever_place_was_planned(show):
         assert frame["tools"][pick.arm] == pytest.approx([10.25 - item.travel, item.y], abs=0.002)
 
 
-def test_a_tool_goes_from_its_start_to_its_drop_and_rests_there(show):
+def test_a_tool_and_its_jaws_are_on_their_true_path_at_each_stage_and_between_picks(show):
     result = solid_run()
     page = show(result)
     for arm in result.line.arms:
         picks = [pick for pick in result.picks if pick.arm == arm.name]
-        times = [time for pick in picks for time in (pick.depart, pick.meet, pick.free - 0.002)]
-        places = [frame["tools"][arm.name] for frame in page.evaluate(FRAMES, [0, *times, 1000])]
-        stages = [(pick.start or arm.home, (pick.x, pick.y), pick.drop) for pick in picks]
-        expected = [arm.home, *itertools.chain(*stages), picks[-1].drop]
-        assert np.array(places) == pytest.approx(np.array(expected), abs=0.025)
+        assert any(pick.drop != arm.home for pick in picks)
+        stages = [(pick.depart, pick.meet, pick.grip, pick.release, pick.free) for pick in picks]
+        times = [0, *itertools.chain(*stages), 1000]
+        drawn = [
+            (*frame["tools"][arm.name], frame["yaws"][arm.name])
+            for frame in page.evaluate(FRAMES, times)
+        ]
+        path = result.paths[arm.name]
+        true = [np.interp(times, path[:, 0], path[:, column]) for column in (1, 2, 4)]
+        assert np.array(drawn) == pytest.approx(np.column_stack(true), abs=0.01)
 
 
 @pytest.mark.parametrize("later", [0, 9e8])
@@ -166,18 +172,18 @@ def test_coal_keeps_its_place_and_a_missing_size_is_estimated(show, later):
     result = solid_run()
     objects = [replace(item, travel=item.travel + later) for item in result.objects]
     coal = [replace(lump, travel=lump.travel + later) for lump in result.coal]
-    start, end, now = (time + later / 0.5 for time in (result.start, result.end, 30.06))
+    start, end, now = (time + later / 0.5 for time in (result.start, result.end, 20.06))
     page = show(replace(result, objects=objects, coal=coal, picks=[], start=start, end=end))
     [frame] = page.evaluate(FRAMES, [now])
     boxes = [outline(body) for body in (*result.objects, *result.coal)]
     expected = [
-        (15.03 - box.travel, box.y, box.yaw % math.pi, box.length, box.width)
+        (10.03 - box.travel, box.y, box.yaw % math.pi, box.length, box.width)
         for box in boxes
-        if -2.3 < 15.03 - box.travel < 5.2
+        if -2.3 < 10.03 - box.travel < 5.2
     ]
     drawn = np.array(frame["boxes"])
     drawn[:, 2] %= math.pi
-    assert len(expected) > 100
+    assert len(expected) > 50
     assert drawn == pytest.approx(np.array(expected), abs=0.01)
 
 

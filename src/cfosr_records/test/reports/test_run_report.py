@@ -189,12 +189,12 @@ def test_a_longer_run_gets_no_larger_page_and_the_player_states_its_window(monke
 
 
 def test_a_lump_of_coal_costs_few_bytes_and_much_coal_shortens_the_player(monkeypatch):
-    bare, laden = (run_page(solid_run(lumps)).html() for lumps in (0, 300))
-    assert 5 < (len(laden) - len(bare)) / 300 < 17
-    monkeypatch.setattr(playback, "MOST_COAL", 100)
+    bare, laden = (run_page(replace(solid_run(), coal=c)).html() for c in ([], solid_run().coal))
+    assert 5 < (len(laden) - len(bare)) / 100 < 17
+    monkeypatch.setattr(playback, "MOST_COAL", 40)
     values = playback.player(RunColumns(solid_run())).values
-    assert values["scene"]["end"] == pytest.approx((2.5 + 100 * 0.063) / 0.5)
-    assert len(values["scene"]["coal"]["y"]) == 100 + 37  # And those between camera and zone
+    assert values["scene"]["end"] == pytest.approx(5 + 40 * 0.174)
+    assert len(values["scene"]["coal"]["y"]) == 40 + 27  # And those between camera and zone
     assert "The player holds the first" in values["caption"]
 
 

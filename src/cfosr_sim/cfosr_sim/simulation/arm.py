@@ -287,7 +287,7 @@ class SimulatedArm:
         if grips:
             grip = rounded(self._closes_at(job))
             release = rounded(job.free - self.arm.release_time * self._timing.executable)
-        self.picks.append(pick.with_details(grip, release, job.start, job.drop))
+        self.picks.append(pick.with_details(grip, release, job.start, job.drop, job.grip))
 
 
 def _agree(assumed: BeltState, belt: BeltState) -> bool:

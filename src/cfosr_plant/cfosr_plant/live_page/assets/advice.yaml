@@ -46,6 +46,9 @@
 - entry: ^zones$
   en: [The arms' zones overlap, "Nothing in the sorting software keeps these arms from colliding. Have maintenance correct the line file or confirm the arms' own interlock."]
   zh: [机械臂分拣区重叠, 分拣软件不能防止这些机械臂相撞。请维护人员修改分拣线配置文件，或确认机械臂自身的互锁有效。]
+- entry: ^coal$
+  en: [The camera reports no coal, "The arms work more slowly, and their fingers may hit a lump. If there is coal on the belt, have maintenance set the detector to report it."]
+  zh: [相机未报告煤块, 机械臂动作会变慢，夹爪可能碰到煤块。如皮带上有煤，请维护人员设置识别程序，使其同时报告煤块。]
 - message: paused
   en: [Sorting is paused, "Objects pass unpicked. When the work on the line is finished, resume with the allocator's service ~/pause."]
   zh: [分拣已暂停, 异物不会被拣出。现场作业结束后，请通过任务分配器的 ~/pause 服务恢复。]

@@ -80,6 +80,14 @@ const WORDS = {
   ],
   "no arm can reach it": ["no arm can reach it", "已超出机械臂的工作范围"],
   "no arm is going for it": ["no arm is going for it", "没有机械臂可以抓取"],
+  "its neighbours leave no room for the fingers": [
+    "its neighbours leave no room for the fingers",
+    "周围物料过近，夹爪没有下爪空间",
+  ],
+  "it fits no arm's jaws or chutes": [
+    "it fits no arm's jaws or chutes",
+    "超出夹爪开度，或没有可投放的溜槽",
+  ],
   more: ["and {} more", "另有 {} 条"],
   problems: ["Problems: {}", "故障与警告：{}"],
   noProblems: ["Every part of the line reports that it is well.", "各部分均报告正常。"],

@@ -5,7 +5,6 @@ const MET = ["picked", "grip_failed"]; // The outcomes in which the tool reached
 const RUN_UP = 1.5; // [s] How long before an incident the player lands
 const CENTIMETRE = 0.01; // [m]
 const DEGREE = Math.PI / 180; // [rad]
-const LONGEST_RIDE = 0.5; // Of the time from meeting an object to being free, for an arm with jaws
 
 /** Return how many items of a list sorted by `key` are at or below a value. */
 function countUpTo(items, value, key) {
@@ -60,17 +59,16 @@ class Scene {
   addPick([armIndex, objectIndex, depart, meet, free, aim, y, outcome, start, drop, grip]) {
     const arm = this.arms[armIndex];
     const object = this.objects[objectIndex];
-    // Jaws start down before they arrive and leave before they are up, so they ride for less.
-    const ride = arm.finger ? Math.min(arm.contact, LONGEST_RIDE * (free - meet)) : arm.contact;
+    const [yaw, gap, contact = arm.contact] = grip ?? [];
     // An arm that follows the belt meets its object where it is, which need not be as planned.
     const x = object && MET.includes(outcome) ? this.beltAt(meet).travel - object.travel : aim;
     const pick = {
       object, depart, meet, free, x, y, outcome,
-      lifted: meet + ride,
+      lifted: meet + contact,
       failed: outcome !== "picked",
       start: start ?? arm.home,
       drop: drop ?? arm.home,
-      jaws: grip && { yaw: grip[0], gap: grip[1] },
+      jaws: grip && { yaw, gap },
     };
     if (object && !pick.failed) object.lifted = pick.lifted;
     arm.picks.push(pick);
@@ -110,19 +108,25 @@ class Scene {
     const pick = arm.picks[countUpTo(arm.picks, time, ({ depart }) => depart) - 1];
     if (!pick) return { place: arm.picks[0]?.start ?? arm.rest, resting: true };
     if (time >= pick.free) return { place: pick.drop, resting: true };
-    const { jaws, failed } = pick;
+    const { jaws, failed, object } = pick;
+    const turn = jaws?.yaw ?? 0;
     if (time < pick.meet) {
       const share = (time - pick.depart) / (pick.meet - pick.depart);
-      return { place: ease(pick.start, [pick.x, pick.y], share), target: pick.object, jaws };
+      const [x, y, yaw] = ease([...pick.start, 0], [pick.x, pick.y, turn], share);
+      return { place: [x, y], target: object, jaws: jaws && { ...jaws, yaw } };
     }
     const ridden = this.beltAt(Math.min(time, pick.lifted)).travel - this.beltAt(pick.meet).travel;
     const place = [pick.x + ridden, pick.y];
     if (time < pick.lifted) return { place, down: true, failed, jaws };
+    // The wrist turns back on the way to the drop, and the load turns with it.
+    const arrival = pick.free - arm.release;
+    const share = time < arrival ? (time - pick.lifted) / (arrival - pick.lifted) : 1;
+    const [x, y, yaw] = ease([...place, turn], [...pick.drop, 0], share);
     return {
-      place: ease(place, pick.drop, (time - pick.lifted) / (pick.free - pick.lifted)),
-      load: failed ? undefined : pick.object,
+      place: [x, y],
+      load: object && !failed ? { ...object, yaw: object.yaw - turn + yaw } : undefined,
       failed,
-      jaws,
+      jaws: jaws && { ...jaws, yaw },
     };
   }
 

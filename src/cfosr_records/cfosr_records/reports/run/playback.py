@@ -3,18 +3,19 @@
 import bisect
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
-from cfosr_allocator import Body, Line, Outcome
+from cfosr_allocator import Body, ForeignObject, Line, Outcome
 from cfosr_allocator.model.belt_motion import BeltMotion, Stretch
 from cfosr_allocator.support.wording import duration
 from cfosr_records.reports import top_view
 from cfosr_records.reports.blocks import Widget
 from cfosr_records.reports.run.columns import RunColumns
 from cfosr_records.reports.top_view import Mark
-from cfosr_records.results.result import Fate
+from cfosr_records.results.result import Fate, Pick
 
 MOST_OBJECTS = 4000
 MOST_COAL = 20_000
@@ -48,8 +49,6 @@ def player(run: RunColumns) -> Widget:
     coal = coal[: bisect.bisect(coal, last_travel, key=_TRAVEL)]
     picks = result.picks[: bisect.bisect(result.picks, end, key=lambda pick: pick.depart)]
     picks = [pick for pick in picks if pick.outcome is not Outcome.DECLINED]
-    arm_index = {arm.name: index for index, arm in enumerate(line.arms)}
-    object_index = {item.id: index for index, item in enumerate(objects)}
     scene = fixtures | {
         "origin": run.origin,
         "start": round(start, 3),
@@ -57,10 +56,7 @@ def player(run: RunColumns) -> Widget:
         "belt": [top_view.rounded(*part, digits=6) for part in _stretches(belt, start, end)],
         "objects": [top_view.object_row(line, o, _mark(result.fates[o.id])) for o in objects],
         "coal": top_view.coal_columns(coal),
-        "picks": [
-            top_view.pick_row(arm_index[pick.arm], object_index.get(pick.id, -1), pick)
-            for pick in picks
-        ],
+        "picks": list(_pick_rows(line, picks, objects)),
     }
     return Widget("player.html", {"scene": scene, "caption": caption}, _ASSETS)
 
@@ -86,6 +82,16 @@ def _full_at(run: RunColumns, coal: Sequence[Body]) -> float:
         if len(bodies) > most
     ]
     return result.belt.time_at(min(left_out) + run.entry) if left_out else math.inf
+
+
+def _pick_rows(
+    line: Line, picks: Sequence[Pick], objects: Sequence[ForeignObject]
+) -> Iterator[list[Any]]:
+    arm_index = {arm.name: index for index, arm in enumerate(line.arms)}
+    by_id = {item.id: (index, item) for index, item in enumerate(objects)}
+    for pick in picks:
+        index, item = by_id.get(pick.id, (-1, None))
+        yield top_view.pick_row(line, arm_index[pick.arm], index, pick, item)
 
 
 def _mark(fate: Fate) -> Mark:

@@ -191,4 +191,4 @@ class DrivenArm:
             release = self.gripper.opened_at if self.gripper.opened_at > grip else None
         has_turned_back = outcome in (Outcome.MISSED, Outcome.WITHDRAWN)
         drop = job.start if has_turned_back else job.drop
-        self.picks.append(pick.with_details(grip, release, job.start, drop))
+        self.picks.append(pick.with_details(grip, release, job.start, drop, job.grip))
