@@ -14,7 +14,7 @@ from cfosr_records.bags.reader import read_bag
 from cfosr_sim import FlowSpec, generate_flow
 
 MINUTES = (6, 60)
-LINE = read_line(LINES["plant"])
+LINE = read_line(LINES["plant_points"])
 
 
 def _read(path: Path) -> tuple[int, float]:

@@ -39,7 +39,7 @@ VIEWING_PERIOD = 0.25  # [s] As in live.js
 CPU_SECONDS = 60.0
 KILLS = 5
 TICK = 1.0  # [s] Of the accelerated clock
-PLANT = replace(read_line(LINES["plant"]), belt_control=BeltControl())
+PLANT = replace(read_line(LINES["plant_points"]), belt_control=BeltControl())
 
 
 class Viewers(threading.Thread):
@@ -77,7 +77,7 @@ def running(
 
 
 def cpu(folder: Path, _: argparse.Namespace) -> None:
-    """Print each process's share of a core, on the default line with belt control."""
+    """Print each process's share of a core, on `plant_points` with belt control."""
     with running(folder, PLANT) as (run, viewers):
         run.wait_until(lambda: viewers.status["picked"])
         first, began = viewers.status["picked"], time.monotonic()

@@ -7,7 +7,7 @@ import time
 import tracemalloc
 
 from cfosr_allocator import read_line
-from cfosr_bringup.shipped import DEFAULT_LINE, LINES, locate
+from cfosr_bringup.shipped import LINES
 from cfosr_records.reports.run import run_page
 from cfosr_sim import FlowSpec, evaluate, generate_flow
 
@@ -17,7 +17,7 @@ MAX_FLOW = 125  # [kg/s] About 200,000 objects a day
 
 def main() -> None:
     """Print one row for each flow. The first includes importing Jinja2 and its templates."""
-    line = read_line(locate(DEFAULT_LINE, LINES))
+    line = read_line(LINES["plant_points"])
     print("objects  spt run (CPU s)  page (CPU s)  page/run  page's memory (MB)  size (kB)")
     for duration in DURATIONS:
         flow = generate_flow(FlowSpec(duration, line.belt.width, MAX_FLOW), seed=0)

@@ -10,7 +10,7 @@ from pathlib import Path
 from cfosr_allocator import read_line
 from cfosr_allocator.policies import DEFAULT_POLICY
 from cfosr_allocator.support.files.yaml_file import read_settings
-from cfosr_bringup.shipped import CATALOGUES, DEFAULT_LINE, LINES
+from cfosr_bringup.shipped import CATALOGUES, LINES
 from cfosr_sim import FlowSpec
 from cfosr_sim.studies.runner import Runner
 from cfosr_sim.studies.size.catalogue import Catalogue
@@ -34,7 +34,7 @@ def cheapest(need: Need, runner: Runner) -> float | None:
 
 def main() -> None:
     """Print a row for each target, with the command's default options."""
-    base = read_line(LINES[DEFAULT_LINE])
+    base = read_line(LINES["plant_points"])
     catalogue = read_settings(CATALOGUES["invented"], Catalogue)
     load = synthetic_load(FlowSpec(120, base.belt.width), range(5))
     policy = sys.argv[1] if len(sys.argv) > 1 else DEFAULT_POLICY

@@ -77,7 +77,7 @@ def _sim(*words: str | Path) -> tuple[float, float]:
 
 def _whole_job(flow_file: Path, policy: str) -> tuple[int, float]:
     """Read, run and write, as `cfosr evaluate` does."""
-    line = read_line(LINES["plant"])
+    line = read_line(LINES["plant_points"])
 
     def job() -> int:
         result = evaluate(line, read_flow(flow_file, line), policy)
@@ -88,7 +88,7 @@ def _whole_job(flow_file: Path, policy: str) -> tuple[int, float]:
 
 
 def scale() -> None:
-    """Print the cost of ever longer synthetic flows on the plant line, files included."""
+    """Print the cost of ever longer synthetic flows of points on `plant_points`, files included."""
     print("policy      hours  objects  CPU s  /previous  peak MB")
     with tempfile.TemporaryDirectory() as folder:
         for policy in POLICIES:

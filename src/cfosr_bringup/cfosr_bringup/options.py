@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 from cfosr_allocator import InputError, Line, read_line
 from cfosr_allocator.policies import DEFAULT_POLICY, POLICY_HELP
-from cfosr_bringup.shipped import BAGS, DEFAULT_LINE, FLOWS, LINES, locate
+from cfosr_bringup.shipped import BAGS, DEFAULT_LINE, DEFAULT_LINE_FOR_POINTS, FLOWS, LINES, locate
+from cfosr_records.flows import are_points
 from cfosr_sim import Flow
 from cfosr_sim.load import COLUMNS_HELP, TOPIC_HELP, load_flow
 from cfosr_sim.simulation.disturb.disturbance_file import DISTURB_HELP
@@ -65,6 +66,17 @@ def _namespace(text: str) -> str:
     return "/" + "/".join(parts)
 
 
+class _LeftOut(str):
+    """The default line, as opposed to the same line when a user has asked for it."""
+
+    __slots__ = ()
+
+
+def _line(text: str) -> str:
+    path = str(locate(text, LINES))
+    return _LeftOut(path) if isinstance(text, _LeftOut) else path
+
+
 def _path(text: str) -> str:
     """Expand `~`, which no shell does in `out:=~/results`."""
     return text and str(Path(text).expanduser())
@@ -78,9 +90,9 @@ def _folder(text: str) -> str:
 
 LINE = Option(
     "line",
-    DEFAULT_LINE,
+    _LeftOut(DEFAULT_LINE),
     f"a line file, or one of {', '.join(LINES)}",
-    lambda text: str(locate(text, LINES)),
+    _line,
 )
 FLOW = Option(
     "flow",
@@ -160,8 +172,29 @@ def spare_input(source: str | Path, folder: str, results: Iterable[str]) -> None
 
 def line_and_flow(args: argparse.Namespace) -> tuple[Line, Flow]:
     """Read what the line, flow, topic and seed options name."""
-    line = read_line(args.line)
-    return line, flow_for(line, args)
+    flow = flow_for(read_line(args.line), args)
+    settle_line(args, flow)
+    return read_line(args.line), flow
+
+
+def settle_line(args: argparse.Namespace, flow: Flow | None = None) -> None:
+    """If the line was left out, set ``args.line`` to the default line for this flow.
+
+    Points may lie closer together than bodies can, so a solid line would find no room to grip them.
+    Without ``flow``, the one that the options name is read.
+    """
+    is_open = isinstance(args.line, _LeftOut) and bool(args.flow)
+    args.line = str(args.line)
+    if not is_open:
+        return
+    flow = flow or load_flow(args.flow, read_line(args.line), 0, args.topic, args.columns)
+    if are_points(flow.objects):
+        args.line = str(LINES[DEFAULT_LINE_FOR_POINTS])
+        print(
+            f"note: {args.flow}: its objects have no width and no height, so the line is "
+            f"'{DEFAULT_LINE_FOR_POINTS}'; with the line '{DEFAULT_LINE}', they are estimated",
+            file=sys.stderr,
+        )
 
 
 def flow_for(line: Line, args: argparse.Namespace) -> Flow:

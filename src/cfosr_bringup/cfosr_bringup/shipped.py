@@ -5,6 +5,7 @@ from pathlib import Path
 from cfosr_allocator.support.errors import InputError, suggest
 
 DEFAULT_LINE = "plant"
+DEFAULT_LINE_FOR_POINTS = "plant_points"
 
 
 def _shipped(folder: str) -> dict[str, Path]:

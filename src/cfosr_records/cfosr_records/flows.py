@@ -1,6 +1,6 @@
 """A flow: the foreign objects in a stretch of raw coal, and perhaps the coal."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from cfosr_allocator import Body, ForeignObject, Kind, Line
@@ -136,6 +136,11 @@ class Flow:
             sizes = (lump.length, lump.width, lump.height, lump.mass)
             placed.append(Body(lump.id, travel, lump.y, lump.yaw, *sizes))
         return sorted(placed, key=lambda lump: (lump.travel, lump.id))
+
+
+def are_points(objects: Collection[FlowObject | ForeignObject]) -> bool:
+    """Say whether there are objects, and none of them has a width or a height."""
+    return bool(objects) and not any(item.width or item.height for item in objects)
 
 
 def flow_object(item: ForeignObject, time: float) -> FlowObject:

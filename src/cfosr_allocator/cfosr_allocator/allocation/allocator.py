@@ -320,7 +320,7 @@ class Allocator:
 
     def _state(self, belt: BeltState) -> EnvironmentState:
         tasks = self._tasks.snapshot()
-        return EnvironmentState(self._fleet, belt, self._ready(belt), self._places, tasks)
+        return EnvironmentState(self._fleet, belt, self._ready(belt), tasks, self._places)
 
     def _timed(
         self, state: EnvironmentState, choice: Choice, drop: Place | None = None

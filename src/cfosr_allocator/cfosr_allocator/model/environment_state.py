@@ -104,8 +104,8 @@ class EnvironmentState:
         fleet: Fleet,
         belt: BeltState,
         ready: Sequence[float],
-        places: Sequence[Place | None],
         tasks: Tasks,
+        places: Sequence[Place | None] = (),
     ) -> None:
         self.fleet = fleet
         self.line = fleet.line
@@ -116,7 +116,7 @@ class EnvironmentState:
         self.speed = max(belt.speed, _LEAST_SPEED)
         self.travel = belt.travel
         self.ready: Floats = np.array(ready)
-        self.places = tuple(places)
+        self.places = tuple(places) or (None,) * len(ready)
         self.objects = tasks.objects
         self.options = tasks.options
         self.x: Floats = belt.travel - tasks.travel

@@ -65,8 +65,8 @@ def platform(args: argparse.Namespace) -> list[Process]:
     source = inputs.source_of(args)
     is_fed = source == inputs.FLOW
     line = _checked_line(args)
-    if is_fed:
-        load_flow(args.flow, line, 0)
+    options.settle_line(args, load_flow(args.flow, line, 0) if is_fed else None)
+    line = read_line(args.line)
     place = inputs.place_of(args)
     for_plc = plc_parameters(args, line)
     mocked = (_ARM_ENDS if args.mock_hardware else ()) + (_SENSOR_ENDS if is_fed else ())

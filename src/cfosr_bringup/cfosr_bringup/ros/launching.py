@@ -30,14 +30,21 @@ _BAD_INPUT = 2
 _RESTART_DELAY = 1.0  # [s]
 
 
+class _Argument(DeclareLaunchArgument):
+    """Hands on the option's own default, by which one can tell that it was left out."""
+
+    def __init__(self, option: Option) -> None:
+        super().__init__(option.name, default_value=option.default, description=option.description)
+        self._option = option
+
+    def execute(self, context: LaunchContext) -> None:
+        context.launch_configurations.setdefault(self.name, self._option.default)
+        super().execute(context)
+
+
 def arguments(options: Sequence[Option]) -> list[DeclareLaunchArgument]:
     """Declare a launch argument for each option."""
-    return [
-        DeclareLaunchArgument(
-            option.name, default_value=option.default, description=option.description
-        )
-        for option in options
-    ]
+    return [_Argument(option) for option in options]
 
 
 def values(options: Sequence[Option], context: LaunchContext) -> argparse.Namespace:

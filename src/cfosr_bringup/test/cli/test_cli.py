@@ -2,6 +2,8 @@
 
 import json
 import re
+import shutil
+from pathlib import Path
 
 import pytest
 
@@ -13,6 +15,8 @@ from cfosr_bringup.graphs.platform import PLATFORM_OPTIONS
 from cfosr_bringup.options import parse_arguments
 from cfosr_bringup.shipped import FLOWS, LINES
 from cfosr_records.reports import Table
+
+RELEASED = Path(__file__).parents[3] / "cfosr_records/test/format_1"
 
 
 @pytest.fixture(autouse=True)
@@ -31,7 +35,10 @@ def test_evaluate_needs_no_option(tmp_path, capsys):
 
 
 def test_a_warning_about_a_flow_is_printed_once_and_kept_with_the_results(tmp_path, capsys, caplog):
-    (tmp_path / "f.csv").write_text("time_s,y_m,kind,mass_kg,grip angle\n20,0.4,gangue,9,35\n")
+    (tmp_path / "f.csv").write_text(
+        "time_s,y_m,kind,mass_kg,length_m,width_m,height_m,grip angle\n"
+        "20,0.4,gangue,9,0.25,0.2,0.15,35\n21,0.4,coal,2,0.2,0.15,0.1,0\n"
+    )
     assert main(["evaluate", "--flow", "f.csv", "--policy", "spt", "--out", "out"]) == 0
     [warning] = json.loads((tmp_path / "out" / "summary.json").read_text())["warnings"]
     assert (capsys.readouterr().err, caplog.text) == (f"warning: f.csv: {warning}\n", "")
@@ -98,10 +105,44 @@ def test_bad_input_gives_status_2_and_one_message(tmp_path, capsys, words, messa
 
 
 def test_the_example_bag_of_format_1_opens(tmp_path):
-    assert main(["evaluate", "--flow", "synthetic", "--policy", "spt", "--out", "."]) == 0
+    bag = str(RELEASED / "example_bag")
+    assert main(["evaluate", "--flow", bag, "--policy", "spt", "--out", "."]) == 0
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert (summary["objects"], summary["plant"]["picked"]) == (77, 48)
     assert "Against what the plant did" in (tmp_path / "report.html").read_text()
+
+
+def test_the_shipped_bag_is_a_run_of_the_default_line_among_coal(tmp_path, capsys):
+    assert read_line(FLOWS["synthetic"] / "line.yaml") == read_line(LINES["plant"])
+    assert main(["evaluate", "--flow", "synthetic", "--policy", "fifo", "--out", "."]) == 0
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert summary["picked"] > 0.8 * summary["objects"] > 40
+    assert (summary.get("warnings", []), capsys.readouterr().err) == ([], "")
+
+
+@pytest.mark.parametrize("flow", ["flow.csv", "bag_db3", "release_0_2/bag_mcap"])
+def test_points_run_on_the_line_for_points_unless_a_line_is_given(tmp_path, capsys, flow):
+    def run(*words):
+        given = ("--flow", str(RELEASED / flow), "--policy", "spt", "--out", ".", *words)
+        assert main(["evaluate", *given]) == 0
+        return (tmp_path / "picks.csv").read_text(), "'plant_points'" in capsys.readouterr().err
+
+    left_out, points, solid = run(), run("--line", "plant_points"), run("--line", "plant")
+    assert left_out[0] == points[0] != solid[0]
+    assert (left_out[1], points[1], solid[1]) == (True, False, False)
+
+
+@pytest.mark.parametrize(
+    ("bag", "line"), [(RELEASED / "example_bag", "plant_points"), (FLOWS["synthetic"], "plant")]
+)
+def test_a_bag_without_its_line_is_reported_on_the_default_line_for_its_objects(
+    tmp_path, bag, line
+):
+    shutil.copytree(bag, "bag", ignore=shutil.ignore_patterns("line.yaml"))
+    assert main(["report", "bag", "--out", "assumed"]) == 0
+    assert main(["report", "bag", "--out", "given", "--line", line]) == 0
+    for name in ("objects.csv", "picks.csv"):
+        assert (tmp_path / "assumed" / name).read_text() == (tmp_path / "given" / name).read_text()
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ from synthetic_bag import Entry, camera_run, make, own_frame, write_bag
 
 pytest.importorskip("ros2bag")
 
-LINE = replace(read_line(LINES["plant"]), command_latency=0.2)
+LINE = replace(read_line(LINES["plant_points"]), command_latency=0.2)
 SECONDS = 60
 
 

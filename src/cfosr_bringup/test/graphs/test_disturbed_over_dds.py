@@ -11,7 +11,8 @@ from cfosr_allocator import Kind, write_line
 from cfosr_bringup.cli.main import main
 from cfosr_bringup.graphs.simulation import NodeSpec
 from cfosr_bringup.shipped import LINES
-from cfosr_sim import Flow, FlowObject, FlowSpec, generate_flow, write_flow
+from cfosr_sim import Flow, FlowObject, write_flow
+from launched import default_flow
 from wire_runs import burst, controlled
 
 pytest.importorskip("rclpy")
@@ -28,12 +29,15 @@ arms:
 """
 
 
-@pytest.mark.parametrize("policy", ["spt", "lookahead"])
-def test_sim_and_evaluate_agree_under_disturbance(tmp_path, policy):
+@pytest.mark.parametrize(
+    ("line", "policy"), [("plant", "spt"), ("plant", "lookahead"), ("plant_points", "lookahead")]
+)
+def test_sim_and_evaluate_agree_under_disturbance(tmp_path, line, policy):
     flow, faults = tmp_path / "flow.csv", tmp_path / "faults.yaml"
-    write_flow(generate_flow(FlowSpec(duration=15, max_flow=130, sundry_content=0.05), 3), flow)
+    write_flow(default_flow(3, duration=15, max_flow=130, sundry_content=0.05), flow)
     faults.write_text(FAULTS)
-    summary = agreed(tmp_path, "--flow", flow, "--policy", policy, "--disturb", f"camera,{faults}")
+    words = ("--line", line, "--flow", flow, "--policy", policy)
+    summary = agreed(tmp_path, *words, "--disturb", f"camera,{faults}")
     assert "grip_failed" in (tmp_path / "ros/picks.csv").read_text()
     assert summary["disturbances"] == "camera,faults.yaml"
 

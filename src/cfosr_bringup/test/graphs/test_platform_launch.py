@@ -29,6 +29,15 @@ def test_a_real_line_has_a_driver_for_each_arm_and_no_mock(params_file):
     assert all(node.respawn and node.params_file == params_file for node in nodes.values())
 
 
+def test_a_flow_of_points_gives_every_node_the_line_for_points():
+    def lines(**given):
+        nodes = graph(mock_hardware="true", **given).values()
+        return {Path(node.spec.parameters["line"]).stem for node in nodes}
+
+    assert lines() == lines(flow="synthetic") == lines(flow="table10", line="plant") == {"plant"}
+    assert lines(flow="table10") == {"plant_points"}
+
+
 @pytest.mark.parametrize("mock", [True, False])
 def test_only_a_mock_arm_goes_home_unasked(mock):
     driver = graph(mock_hardware=str(mock))["gangue_1_driver"]

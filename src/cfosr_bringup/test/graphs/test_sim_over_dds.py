@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from mcap.reader import make_reader
@@ -16,7 +17,7 @@ from cfosr_allocator import InputError
 from cfosr_bringup.cli.main import main
 from cfosr_bringup.graphs.simulation import NodeSpec
 from cfosr_bringup.shipped import LINES
-from cfosr_sim import FlowSpec, generate_flow, write_flow
+from cfosr_sim import write_flow
 
 rclpy = pytest.importorskip("rclpy")
 pytest.importorskip("cfosr_interfaces")
@@ -28,12 +29,13 @@ from cfosr_sim.ros.simulator_node import CLOCK  # noqa: E402
 from listener import PATIENCE, listen  # noqa: E402
 
 CFOSR = [sys.executable, "-m", "cfosr_bringup"]
+BAG_OF_POINTS = Path(__file__).parents[3] / "cfosr_records/test/format_1/example_bag"
 
 
 @pytest.fixture
 def flow(tmp_path):
     path = tmp_path / "煤 flow.csv"
-    write_flow(generate_flow(FlowSpec(duration=25, max_flow=130, sundry_content=0.1), 3), path)
+    write_flow(launched.default_flow(3, duration=25, max_flow=130, sundry_content=0.1), path)
     return str(path)
 
 
@@ -62,7 +64,11 @@ def assert_same_results(one, other):
 
 @pytest.mark.parametrize(
     ("line", "policy", "rate"),
-    [("plant", "lookahead", "max"), ("paper_simulation", "spt,bf", "20")],
+    [
+        ("plant", "spt", "max"),
+        ("plant_points", "lookahead", "max"),
+        ("paper_simulation", "spt,bf", "20"),
+    ],
 )
 def test_the_nodes_write_what_evaluate_writes(tmp_path, flow, line, policy, rate):
     words = ["--line", line, "--flow", flow, "--policy", policy, "--seed", "5"]
@@ -70,6 +76,12 @@ def test_the_nodes_write_what_evaluate_writes(tmp_path, flow, line, policy, rate
     assert_same_results(tmp_path / "ros", offline(tmp_path, *words))
     assert " 50%" in done.stderr
     assert "Score" in done.stdout
+
+
+def test_sim_with_no_option_gives_the_picks_of_evaluate_among_coal(tmp_path):
+    sim("--rate", "max", "--out", str(tmp_path / "ros"))
+    assert_same_results(tmp_path / "ros", offline(tmp_path))
+    assert "no_room" in {row["fate"] for row in rows(tmp_path / "ros" / "objects.csv")}
 
 
 def decoded(bag):
@@ -133,7 +145,7 @@ def test_a_full_disk_stops_the_recording_and_not_the_run(tmp_path, monkeypatch):
 
 def line_of_nodes(namespace, folder):
     """Return a line whose flow outlasts our patience, however late a listener finds it."""
-    write_flow(generate_flow(FlowSpec(duration=20 * PATIENCE, max_flow=60), 3), folder / "long.csv")
+    write_flow(launched.default_flow(3, duration=20 * PATIENCE, max_flow=60), folder / "long.csv")
     common = {"line": str(LINES["plant"]), "policy": "spt"}
     played = {"flow": str(folder / "long.csv"), "rate": 20}
     return (
@@ -212,7 +224,15 @@ def test_ros2_launch_runs_to_the_end_of_the_flow(tmp_path, flow):
         "sim.launch.py", f"flow:={flow}", "seed:=2", "rate:=max", f"out:={out}", "namespace:=belt_2"
     )
     assert (done.returncode, "Traceback" in done.stdout) == (0, False)
-    assert_same_results(out, offline(tmp_path, "--flow", flow, "--seed", "2"))
+    assert_same_results(out, offline(tmp_path, "--line", "plant", "--flow", flow, "--seed", "2"))
+
+
+@pytest.mark.parametrize(("words", "line"), [((), "plant_points"), (("line:=plant",), "plant")])
+def test_ros2_launch_takes_the_line_for_points_unless_it_is_given_one(tmp_path, words, line):
+    given = (f"bag:={BAG_OF_POINTS}", "policy:=spt", "rate:=max", f"out:={tmp_path / 'ros'}")
+    assert ros2_launch("replay.launch.py", *given, *words).returncode == 0
+    expected = offline(tmp_path, "--flow", str(BAG_OF_POINTS), "--policy", "spt", "--line", line)
+    assert_same_results(tmp_path / "ros", expected)
 
 
 def test_ros2_launch_names_a_wrong_argument():

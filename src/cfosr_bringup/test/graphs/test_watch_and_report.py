@@ -11,7 +11,8 @@ import pytest
 
 from cfosr_bringup.cli.main import main
 from cfosr_bringup.graphs.plc import free_port
-from cfosr_sim import FlowSpec, generate_flow, write_flow
+from cfosr_sim import write_flow
+from launched import default_flow
 
 pytest.importorskip("rclpy")
 pytest.importorskip("cfosr_interfaces")
@@ -25,7 +26,7 @@ def summary_in(folder):
 
 def test_the_page_counts_picks_and_the_report_has_the_figures_of_the_run(tmp_path):
     flow, bag, port = tmp_path / "flow.csv", str(tmp_path / "bag"), free_port()
-    write_flow(generate_flow(FlowSpec(duration=25, max_flow=130, sundry_content=0.1), 3), flow)
+    write_flow(default_flow(3, duration=25, max_flow=130, sundry_content=0.1), flow)
     words = ["--flow", flow, "--policy", "spt", "--disturb", "arms", "--rate", "10"]
     words += ["--watch", str(port), "--record", bag, "--out", tmp_path / "run"]
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))

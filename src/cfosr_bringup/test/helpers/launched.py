@@ -18,6 +18,8 @@ from cfosr_allocator import read_line
 from cfosr_allocator.model.line import Timeouts
 from cfosr_bringup.graphs.platform import PLATFORM_OPTIONS, platform
 from cfosr_bringup.shipped import LINES
+from cfosr_sim import FlowSpec, generate_flow
+from cfosr_sim.generate import spec_for_line
 
 PATIENCE = 300
 
@@ -84,6 +86,12 @@ def graph(**given):
     """Return the processes that platform.launch.py starts for these arguments, by name."""
     values = {o.name: o.value(given.get(o.name, o.default)) for o in PLATFORM_OPTIONS}
     return {process.spec.name: process for process in platform(argparse.Namespace(**values))}
+
+
+def default_flow(seed, **spec):
+    """Return a synthetic flow of solid bodies, with coal, that fits the default line."""
+    line = read_line(LINES["plant"])
+    return generate_flow(spec_for_line(line, FlowSpec(**spec), [seed], may_thin=True), seed)
 
 
 def patient_line(**changes):

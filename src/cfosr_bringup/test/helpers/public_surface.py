@@ -9,6 +9,7 @@ import enum
 import importlib
 import inspect
 import re
+from enum import Enum
 from pathlib import Path
 
 from cfosr_bringup.cli.main import COMMANDS
@@ -97,7 +98,8 @@ def _arguments(name, function):
 
 
 def _default(value):
-    return f" = {value!r}" if type(value) in (bool, int, float, str) else ""
+    is_plain = isinstance(value, bool | int | float | str) and not isinstance(value, Enum)
+    return f" = {value!r}" if is_plain else ""
 
 
 PARTS = (python, command, launch, message, node, topic)

@@ -16,6 +16,7 @@ from cfosr_records.counts import feed
 from cfosr_records.counts.accounts import Accounts
 from cfosr_records.counts.feed import Feed, stamp_in
 from cfosr_records.counts.journal import Journal
+from cfosr_records.flows import are_points
 
 _OPTIONAL = {
     feed.ALERTS: "cfosr_interfaces/msg/SundryAlert",
@@ -61,6 +62,16 @@ class Recording:
     def has_alerts(self) -> bool:
         """Whether the alerts' topic was recorded."""
         return any(name == feed.ALERTS for name, _ in self.topics.values())
+
+    def has_points(self) -> bool:
+        """Say whether the first objects that were reported have no width and no height."""
+        topic = next(topic for name, topic in self.topics.values() if name == feed.OBJECTS)
+        decode = decoder(topic)
+        for _, payload in self.bag.messages([topic.name]):
+            with contextlib.suppress(InputError):  # Playing the rosbag reports a damaged message
+                if objects := decode(payload).objects:
+                    return are_points(objects)
+        return False
 
 
 def find_recordings(

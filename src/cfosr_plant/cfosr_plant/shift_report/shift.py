@@ -47,7 +47,11 @@ class Shift:
 
 
 def read_shift(
-    paths: Iterable[Path], line: Line | None, fallback: Line, topics: Sequence[str] = ()
+    paths: Iterable[Path],
+    line: Line | None,
+    fallback: Line,
+    topics: Sequence[str] = (),
+    fallback_for_points: Line | None = None,
 ) -> Shift:
     """Read rosbags, or raise InputError.
 
@@ -56,10 +60,13 @@ def read_shift(
         line: The line that they were recorded on, or None for the one that they hold.
         fallback: The line to try if they hold none.
         topics: Which topics to read, if they have several lines.
+        fallback_for_points: The line to try instead, if their objects have no width or height.
 
     """
     recordings, warnings = find_recordings(paths, topics)
     known = line or _stored_line(recordings, warnings)
+    if not known and fallback_for_points and recordings[0].has_points():
+        fallback = fallback_for_points
     accounts, notes = play(recordings, known or fallback)
     heard = {name for name, arm in accounts.arms.items() if arm.state}
     names = {arm.name for arm in accounts.line.arms}

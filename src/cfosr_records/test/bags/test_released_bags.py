@@ -22,7 +22,7 @@ from synthetic_bag import STORE, Entry, make, write_bag
 STORED = Path(__file__).parents[1] / "format_1"
 BAGS = [STORED / "bag_mcap", STORED / "bag_db3"]
 SECOND_BAGS = [STORED / "release_0_2" / bag.name for bag in BAGS]
-LINE = read_line(Path(__file__).parents[3] / "cfosr_bringup/cfosr_bringup/lines/plant.yaml")
+LINE = read_line(Path(__file__).parents[3] / "cfosr_bringup/cfosr_bringup/lines/plant_points.yaml")
 
 
 def messages_of(path, name):

@@ -3,52 +3,75 @@ rosbag2_bagfile_information:
   compression_mode: ''
   custom_data: null
   duration:
-    nanoseconds: 54800000000
+    nanoseconds: 54650000000
   files:
   - duration:
-      nanoseconds: 54800000000
-    message_count: 4388
-    path: synthetic.mcap
+      nanoseconds: 54650000000
+    message_count: 4376
+    path: synthetic_0.mcap
     starting_time:
-      nanoseconds_since_epoch: 3450000000
-  message_count: 4388
+      nanoseconds_since_epoch: 3400000000
+  message_count: 4376
   relative_file_paths:
-  - synthetic.mcap
+  - synthetic_0.mcap
   ros_distro: rosbags
   starting_time:
-    nanoseconds_since_epoch: 3450000000
+    nanoseconds_since_epoch: 3400000000
   storage_identifier: mcap
   topics_with_message_count:
-  - message_count: 1097
+  - message_count: 1094
     topic_metadata:
       name: /belt_1/belt
-      offered_qos_profiles: []
+      offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:
+        {nsec: 0, sec: 0}\n  depth: 100\n  durability: 2\n  history: 1\n  lifespan:
+        {nsec: 0, sec: 0}\n  liveliness: 1\n  liveliness_lease_duration: {nsec: 0,
+        sec: 0}\n  reliability: 1"
       serialization_format: cdr
       type: cfosr_interfaces/msg/BeltState
       type_description_hash: 
-        RIHS01_4cd1fcb8e48104039727dd71c93d09ba3aad71cb8e6df98ee5836398dd167ade
-  - message_count: 1097
+        RIHS01_cc8a9176a3a6b3681087811263a458a9e68d84872596cd8b952d6cc6f31bbafe
+  - message_count: 1094
     topic_metadata:
       name: /belt_1/objects
-      offered_qos_profiles: []
+      offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:
+        {nsec: 0, sec: 0}\n  depth: 100\n  durability: 2\n  history: 1\n  lifespan:
+        {nsec: 0, sec: 0}\n  liveliness: 1\n  liveliness_lease_duration: {nsec: 0,
+        sec: 0}\n  reliability: 1"
       serialization_format: cdr
       type: cfosr_interfaces/msg/ForeignObjectArray
       type_description_hash: 
-        RIHS01_1841bd6aee38f0850fc39a9037ec1e5855117202046bb4b4d30579155993e20f
-  - message_count: 1097
+        RIHS01_0e336e89396dc8547d2281d98e2164b0cc956e4cd352c8f27e0e0122d77e5f4c
+  - message_count: 1094
     topic_metadata:
       name: /belt_1/robot_states
-      offered_qos_profiles: []
+      offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:
+        {nsec: 0, sec: 0}\n  depth: 100\n  durability: 2\n  history: 1\n  lifespan:
+        {nsec: 0, sec: 0}\n  liveliness: 1\n  liveliness_lease_duration: {nsec: 0,
+        sec: 0}\n  reliability: 1"
       serialization_format: cdr
       type: cfosr_interfaces/msg/RobotStateArray
       type_description_hash: 
-        RIHS01_610d6e12f9a6451ca17224bcda8f3d6c34a570c10f3d1bd9389f15e8990d08c1
-  - message_count: 1097
+        RIHS01_f52886d5e6f99102c14c260545c0ace1157c449c0b59d32ca462dcdbd648837c
+  - message_count: 1094
     topic_metadata:
       name: /belt_1/assignments
-      offered_qos_profiles: []
+      offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:
+        {nsec: 0, sec: 0}\n  depth: 100\n  durability: 2\n  history: 1\n  lifespan:
+        {nsec: 0, sec: 0}\n  liveliness: 1\n  liveliness_lease_duration: {nsec: 0,
+        sec: 0}\n  reliability: 1"
       serialization_format: cdr
       type: cfosr_interfaces/msg/AssignmentArray
       type_description_hash: 
-        RIHS01_8f71ec2009eec10ddd85f59c39979a78d68ea7812c0f00cd54e45864cf0bac4a
-  version: 9
+        RIHS01_b09b95a2f9426a5412f0546ef5ff1a916a5f00a27995db27256c0c33568fab93
+  - message_count: 0
+    topic_metadata:
+      name: /belt_1/alerts
+      offered_qos_profiles: "- avoid_ros_namespace_conventions: false\n  deadline:
+        {nsec: 0, sec: 0}\n  depth: 20\n  durability: 1\n  history: 1\n  lifespan:
+        {nsec: 0, sec: 0}\n  liveliness: 1\n  liveliness_lease_duration: {nsec: 0,
+        sec: 0}\n  reliability: 1"
+      serialization_format: cdr
+      type: cfosr_interfaces/msg/SundryAlert
+      type_description_hash: 
+        RIHS01_41681695b83b35ca77de59584cb5b08ec6e5af91a093425d91eac9fbd1a47b25
+  version: 8

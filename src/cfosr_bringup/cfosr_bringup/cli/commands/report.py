@@ -8,7 +8,7 @@ from cfosr_allocator import read_line
 from cfosr_allocator.support.wording import duration
 from cfosr_bringup import options
 from cfosr_bringup.cli.printing import describe
-from cfosr_bringup.shipped import DEFAULT_LINE, LINES
+from cfosr_bringup.shipped import DEFAULT_LINE, DEFAULT_LINE_FOR_POINTS, LINES
 from cfosr_plant.shift_report.files import shift_summary, write_shift
 from cfosr_plant.shift_report.shift import read_shift
 from cfosr_records.reports.result_files import prepare_folder
@@ -35,7 +35,8 @@ def run(args: argparse.Namespace) -> int:
     paths = [Path(options.BAG.value(text)) for text in args.bags]
     folder = prepare_folder(args.out)
     topics = args.topic.replace(",", " ").split()
-    shift = read_shift(paths, line, read_line(LINES[DEFAULT_LINE]), topics)
+    for_points = read_line(LINES[DEFAULT_LINE_FOR_POINTS])
+    shift = read_shift(paths, line, read_line(LINES[DEFAULT_LINE]), topics, for_points)
     for warning in shift.result.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     write_shift(shift, folder)

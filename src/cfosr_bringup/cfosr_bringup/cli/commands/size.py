@@ -77,6 +77,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """Search the layouts. If none meets the target, write the results and raise InputError."""
+    if args.flow and args.max_flow:
+        raise InputError("--max-flow describes synthetic flows, so it cannot go with --flow")
+    options.settle_line(args)
     if args.keep_arms:
         return _place_chutes(args)
     for source in (args.line, args.catalogue):
@@ -151,6 +154,4 @@ def _specs(
 
 
 def _recorded(args: argparse.Namespace, line: Line) -> tuple[str, Flow]:
-    if args.max_flow:
-        raise InputError("--max-flow describes synthetic flows, so it cannot go with --flow")
     return Path(args.flow).name, options.flow_for(line, args)
