@@ -3,11 +3,11 @@
 import functools
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from cfosr_allocator.model.objects import ForeignObject, Kind
-from cfosr_allocator.support.settings import SettingError, Settings, number
+from cfosr_allocator.support.settings import WRITTEN_IF_SET, SettingError, Settings, number
 from cfosr_allocator.support.string_enum import StringEnum
 
 _TURN_RAMP = 0.1  # [s] In which a wrist reaches its full rate. Line files give no such limit
@@ -122,7 +122,7 @@ class Arm(Settings):
     moving_mass: float | None = number(0.1, 10_000, "kg", default=None)
     gripper: Jaws | None = None
     carriage: float | None = number(0, 20, "m", default=None)
-    overlap_moves: bool = True
+    overlap_moves: bool = field(default=True, metadata=WRITTEN_IF_SET)
 
     @functools.cached_property
     def along(self) -> AxisLimits:

@@ -87,6 +87,16 @@ class Site:
                     break
         return best and self._with_heights(arm, *best, clearance)
 
+    def easiest_grip(self, arm: Arm) -> Grip | None:
+        """Return a grip to time, not to make: none among these or more neighbours is quicker."""
+        if self.grip(arm) is None:
+            return None
+        jaws = arm.gripper
+        assert jaws
+        narrowest = jaws.opening if jaws.least_opening is None else jaws.least_opening
+        gap = max(min(self._box.length, self._box.width), narrowest)
+        return self._with_heights(arm, 0.0, gap, self._line.clearance)
+
     def admits(self, arm: Arm, grip: Grip) -> bool:
         """Say whether a grip that was chosen earlier still keeps half of the clearance."""
         jaws = arm.gripper

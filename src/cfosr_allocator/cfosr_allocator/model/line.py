@@ -16,11 +16,13 @@ from cfosr_allocator.model.rails import Rail, share_out
 from cfosr_allocator.model.table import Table
 from cfosr_allocator.model.timing import TIMINGS
 from cfosr_allocator.support.errors import suggest
-from cfosr_allocator.support.settings import SettingError, Settings, number
+from cfosr_allocator.support.settings import WRITTEN_IF_SET, SettingError, Settings, number
 
 MAX_ARMS = 64
 
-_SURROUNDINGS = 1.2  # [m] Upstream of an object, the centres of the bodies that bear on its grip
+SURROUNDINGS = 1.2
+"""[m] Upstream of an object, the centres of the bodies that bear on its grip."""
+
 _NOTICE = 3.0  # [s] Before an object reaches a zone, an arm may have to leave for it
 
 
@@ -148,8 +150,8 @@ class Line(Settings):
     encoder: Encoder = field(default_factory=Encoder)
     table: Table = field(default_factory=Table)
     belt_control: BeltControl | None = None
-    chutes: tuple[Chute, ...] = ()
-    clearance: float = number(0, 0.2, "m", default=0.015)
+    chutes: tuple[Chute, ...] = field(default=(), metadata=WRITTEN_IF_SET)
+    clearance: float = number(0, 0.2, "m", default=0.015, metadata=WRITTEN_IF_SET)
 
     @functools.cached_property
     def is_solid(self) -> bool:
@@ -179,7 +181,7 @@ class Line(Settings):
         """
         if not self.is_solid:
             return -math.inf
-        return min(self.belt.detect_at + _SURROUNDINGS, self.start - self.belt.speed * _NOTICE)
+        return min(self.belt.detect_at + SURROUNDINGS, self.start - self.belt.speed * _NOTICE)
 
     @functools.cached_property
     def start(self) -> float:

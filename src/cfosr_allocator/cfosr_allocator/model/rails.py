@@ -34,14 +34,9 @@ def share_out(arms: Sequence[Arm], belt_speed: float) -> dict[str, Rail]:
         SettingError: Two carriages would touch at home.
 
     """
-    rails = {}
-    for arm in arms:
-        run_up = belt_speed**2 / arm.along.accel
-        start = min(arm.zone[0] - run_up, arm.home[0])
-        rails[arm.name] = Rail(start, max(arm.zone[1] + run_up, arm.home[0]))
-
+    rails = {arm.name: _wanted(arm, belt_speed) for arm in arms}
     for first, second in itertools.pairwise(sorted(arms, key=lambda arm: arm.home[0])):
-        touching = ((first.carriage or 0.0) + (second.carriage or 0.0)) / 2
+        touching = _touching(first, second)
         if not touching:
             continue
         homes_apart = second.home[0] - first.home[0]
@@ -60,3 +55,22 @@ def share_out(arms: Sequence[Arm], belt_speed: float) -> dict[str, Rail]:
             rails[first.name] = Rail(before.start, min(end, before.end))
             rails[second.name] = Rail(max(end + apart, after.start), after.end)
     return rails
+
+
+def gap_needed(first: Arm, second: Arm, belt_speed: float) -> float:
+    """Return the distance [m] between two zones at which neither arm gives up any rail."""
+    if not (touching := _touching(first, second)):
+        return 0.0
+    run_out = _wanted(first, belt_speed).end - first.zone[1]
+    run_up = second.zone[0] - _wanted(second, belt_speed).start
+    return run_out + touching + _GAP + run_up
+
+
+def _wanted(arm: Arm, belt_speed: float) -> Rail:
+    run_up = belt_speed**2 / arm.along.accel
+    return Rail(min(arm.zone[0] - run_up, arm.home[0]), max(arm.zone[1] + run_up, arm.home[0]))
+
+
+def _touching(first: Arm, second: Arm) -> float:
+    """Return the distance [m] between two tools at which their carriages touch."""
+    return ((first.carriage or 0.0) + (second.carriage or 0.0)) / 2

@@ -61,9 +61,24 @@ class Range:
         raise SettingError(key, cause)
 
 
+WRITTEN_IF_SET = {"written_if_set": True}
+"""Metadata of a field that is not written at its default, so that older releases read the file."""
+
+
 def number(low: float, high: float, unit: str = "", **options: Any) -> Any:
     """Declare a field that holds a number in a range, or a tuple or mapping of them."""
-    return dataclasses.field(metadata={"range": Range(low, high, unit)}, **options)
+    metadata = {"range": Range(low, high, unit), **options.pop("metadata", {})}
+    return dataclasses.field(metadata=metadata, **options)
+
+
+def values_to_write(settings: Any) -> dict[str, Any]:
+    """Return a dataclass's values by name, without those that WRITTEN_IF_SET leaves out."""
+    values = ((field, getattr(settings, field.name)) for field in dataclasses.fields(settings))
+    return {
+        field.name: value
+        for field, value in values
+        if not (field.metadata.get("written_if_set") and value == field.default)
+    }
 
 
 class Settings:

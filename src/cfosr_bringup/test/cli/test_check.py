@@ -4,8 +4,11 @@ from pathlib import Path
 
 import pytest
 
+from cfosr_allocator import read_line, write_line
 from cfosr_bringup.cli.main import main
 from cfosr_bringup.shipped import LINES
+from cfosr_sim import write_flow
+from chute_lines import SOLID, among_coal
 
 FLOW = (
     "Shift 2\n时间,y_mm,kind,mass_kg,camera,\n08:00:20,400,矸石,9,A,\n08:00:26,500,矸石,75,B,wet\n"
@@ -31,6 +34,16 @@ def test_with_no_arguments_it_checks_the_default_line(check):
     assert status == 0
     assert text.startswith("Line plant")
     assert text.count("s a pick") == 4
+    assert text.endswith("Warnings none") == read_line(LINES["plant"]).is_solid
+
+
+def test_it_counts_the_coal_and_says_how_much_of_the_belt_is_covered(check):
+    flow = among_coal(20, max_flow=15)
+    write_flow(flow, "coal.csv")
+    write_line(SOLID, "solid.yaml")
+    _, text = check("coal.csv", "solid.yaml")
+    assert f"Coal {len(flow.coal)} lumps" in text
+    assert "Covered 30% of the belt" in text
     assert text.endswith("Warnings none")
 
 

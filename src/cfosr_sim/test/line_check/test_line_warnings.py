@@ -21,9 +21,16 @@ def stream(item, spacing, count=200):
     return Flow(tuple(replace(item, id=str(i), time=10 + i * spacing) for i in range(count)))
 
 
+def beside_the_lift(line, flow):
+    """These arms lift their tools by 0.1 m, so most flows get a warning of that too."""
+    return [text for text in review(line, flow).warnings if "so raise `lift`" not in text]
+
+
 def test_a_sound_line_and_flow_get_no_warning():
-    assert review(LINE, Flow(OBJECTS)).warnings == []
-    assert review(LINE, stream(ROCK, 0.5, count=3)).warnings == []
+    line = replace(LINE, arms=tuple(replace(arm, lift=0.3) for arm in LINE.arms))
+    assert review(line).warnings == []
+    assert review(line, Flow(OBJECTS)).warnings == []
+    assert review(line, stream(ROCK, 0.5, count=3)).warnings == []
 
 
 @pytest.mark.parametrize(
@@ -45,7 +52,7 @@ def test_a_sound_line_and_flow_get_no_warning():
     ],
 )
 def test_each_fault_gets_its_warning_and_no_other(line, flow, warning):
-    (found,) = review(line, flow).warnings
+    (found,) = beside_the_lift(line, flow)
     assert warning in found
 
 

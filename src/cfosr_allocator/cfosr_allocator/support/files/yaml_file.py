@@ -20,7 +20,7 @@ import yaml
 from cfosr_allocator.support.errors import InputError, suggest
 from cfosr_allocator.support.files.text import folded, quoted, write_atomically
 from cfosr_allocator.support.files.yaml_tree import Document
-from cfosr_allocator.support.settings import Key, SettingError, spell
+from cfosr_allocator.support.settings import Key, SettingError, spell, values_to_write
 
 FORMAT = 1
 
@@ -49,7 +49,7 @@ def write_settings(settings: Any, path: Path, comment: str = "") -> None:
 def plain(value: Any) -> Any:
     """Return settings as dicts, lists, numbers and strings."""
     if dataclasses.is_dataclass(value):
-        value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+        value = values_to_write(value)
     if isinstance(value, Mapping):
         return {plain(key): plain(item) for key, item in value.items() if item is not None}
     if isinstance(value, tuple | list):

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from cfosr_allocator import Kind, Line, read_line
+from cfosr_allocator.support.wording import counted
 from cfosr_bringup import options
 from cfosr_bringup.cli.printing import show
 from cfosr_bringup.shipped import DEFAULT_LINE, FLOWS, LINES, locate
@@ -16,7 +17,7 @@ from cfosr_records import tables
 from cfosr_records.bags.paths import is_bag
 from cfosr_records.tables.flow_cells import PLAUSIBLE
 from cfosr_sim import Flow
-from cfosr_sim.line_check.warnings import Review, review, traffic
+from cfosr_sim.line_check.warnings import cover, review, traffic
 from cfosr_sim.load import load_flow
 
 _Rows = list[tuple[str, str]]
@@ -48,12 +49,12 @@ def run(args: argparse.Namespace) -> int:
     for name in lines or [DEFAULT_LINE]:
         line = read_line(locate(name, LINES))
         if not flows:
-            show(f"Line {name}", _describe_line(line, review(line)))
+            show(f"Line {name}", _describe_line(line))
         for source in flows:
             flow, rows = _load(source, line, args)
             rows += [("Warning", note) for note in (flow.recording.fit if flow.recording else ())]
             show(f"Flow {source}", rows)
-            show(f"Line {name}, with that flow", _describe_line(line, review(line, flow)))
+            show(f"Line {name}, with that flow", _describe_line(line, flow))
     return 0
 
 
@@ -75,6 +76,8 @@ def _load(source: str, line: Line, args: argparse.Namespace) -> tuple[Flow, _Row
     counts = traffic(flow)
     kinds = ", ".join(f"{counts.kinds[kind]:,} {kind}" for kind in Kind)
     rows = [("Objects", f"{len(flow.objects):,} in {counts.seconds:,.0f} s: {kinds}")]
+    if flow.coal:
+        rows.append(("Coal", counted(len(flow.coal), "lump")))
     if counts.per_minute is not None:
         busiest = f", and {counts.busiest_minute} in the busiest" if counts.seconds >= 60 else ""
         rows.append(("Rate", f"{counts.per_minute:.1f} a minute{busiest}"))
@@ -99,11 +102,16 @@ def _remarks() -> Iterator[list[logging.LogRecord]]:
         logger.setLevel(level)
 
 
-def _describe_line(line: Line, found: Review) -> _Rows:
+def _describe_line(line: Line, flow: Flow | None = None) -> _Rows:
+    found = review(line, flow)
     belt = line.belt
     rows = [
         ("Belt", f"{belt.speed:g} m/s, {belt.width:g} m wide, seen from x = {belt.detect_at:g} m")
     ]
+    if flow and (flow.coal or line.is_solid) and (covered := cover(line, flow)):
+        rows.append(
+            ("Covered", f"{covered:.0%} of the belt is under the boxes of the flow's bodies")
+        )
     for able in found.arms:
         arm, pace = able.arm, "has nothing that it can pick"
         if able.pick_time:
