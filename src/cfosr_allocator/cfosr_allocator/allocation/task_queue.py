@@ -83,6 +83,7 @@ class TaskQueue:
             if item is None or travel - item.travel > self._line.end:
                 continue
             self.regripped.add(object_id)
+            self.changed = True
             options = self.load.options(item)
             if options.grips != self._options[object_id].grips:
                 self._options[object_id] = options

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from cfosr_allocator.model.arm import Arm
 from cfosr_allocator.model.bodies import Body, outline
-from cfosr_allocator.model.grips import GRIP_HEIGHT, NEAR, Site
-from cfosr_allocator.model.handling import drops_for, handling_of
+from cfosr_allocator.model.grips import GRIP_HEIGHT, NEAR, Site, can_handle, jaws_reach
+from cfosr_allocator.model.handling import handling_of
 from cfosr_allocator.model.line import Line
 from cfosr_allocator.model.messages import Grip
 from cfosr_allocator.model.objects import ForeignObject
@@ -43,7 +43,7 @@ class PickOptions:
         self._item = item
         self.grips = grips
         self.is_possible = [
-            bool(grip if arm.gripper else arm.can_take(item) and self._has_chute(arm))
+            grip is not None if arm.gripper else can_handle(line, arm, item)
             for arm, grip in zip(line.arms, grips, strict=True)
         ]
 
@@ -57,12 +57,9 @@ class PickOptions:
     def table(self) -> NDArray[np.float64]:
         """All arms' picks, each flattened into a column."""
         line = self._line
-        rows = [self.handling(row).flattened(most_drops(line)) for row in range(len(line.arms))]
+        drops = most_drops(line)
+        rows = [self.handling(row).flattened(drops) for row in range(len(line.arms))]
         return np.array(rows).T
-
-    def _has_chute(self, arm: Arm) -> bool:
-        item = self._item
-        return not self._line.chutes or bool(drops_for(self._line, arm, item, item.yaw))
 
 
 def most_drops(line: Line) -> int:
@@ -96,6 +93,10 @@ class BeltLoad:
         self._largest_radius = 0.0
         lifts = (arm.lift for arm in line.arms if arm.gripper)
         self._always_cleared = min(lifts, default=math.inf) * (1 - GRIP_HEIGHT)
+        jaws = (arm.gripper for arm in line.arms if arm.gripper)
+        self._jaws_reach = max(
+            (jaws_reach(j, line.clearance) + j.finger[1] for j in jaws), default=0
+        )
         rails = (rail.end - rail.start for rail in line.rails.values())
         self._way_length = max(rails) + line.belt.speed * _LONGEST_WAY
         for thing in things:
@@ -119,7 +120,7 @@ class BeltLoad:
         self._travels.insert(index, thing.travel)
         self._entries.insert(index, entry)
         self._largest_radius = max(self._largest_radius, _radius(entry.box))
-        self._mark_around(entry)
+        self._mark_around(entry, NEAR)
 
     def take(self, body_id: str) -> None:
         """Take a body off, if it is there."""
@@ -127,7 +128,7 @@ class BeltLoad:
             first = bisect.bisect_left(self._travels, entry.box.travel)
             index = self._entries.index(entry, first)
             del self._entries[index], self._travels[index]
-            self._mark_around(entry)
+            self._mark_around(entry, self._jaws_reach)  # Any other grip is only a little slow
             self.stale.discard(body_id)
 
     def keep_between(self, first: float, last: float) -> None:
@@ -183,9 +184,9 @@ class BeltLoad:
         first = bisect.bisect_left(self._travels, thing.travel - reach)
         return self._entries[first : bisect.bisect(self._travels, thing.travel + reach)]
 
-    def _mark_around(self, changed: _Entry) -> None:
+    def _mark_around(self, changed: _Entry, distance: float) -> None:
         is_tall = changed.thing.height > self._always_cleared
-        reach = self._way_length if is_tall else NEAR + _radius(changed.box)
+        reach = self._way_length if is_tall else distance + _radius(changed.box)
         nearby = (entry.thing for entry in self._around(changed.box, reach))
         self.stale.update(thing.id for thing in nearby if isinstance(thing, ForeignObject))
 

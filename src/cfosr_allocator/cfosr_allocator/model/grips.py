@@ -12,7 +12,8 @@ the object, whichever way it goes.
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+import operator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from cfosr_allocator.model.arm import Arm, Jaws
@@ -24,7 +25,7 @@ from cfosr_allocator.model.objects import ForeignObject
 from cfosr_allocator.model.timing.maths import TINY
 from cfosr_allocator.model.timing.strokes import Stroke
 
-NEAR = 1.0
+NEAR = 0.9
 """[m] Bodies further than this from an object's centre are taken to be as tall as the lift."""
 
 GRIP_HEIGHT = 1 / 8
@@ -32,16 +33,33 @@ GRIP_HEIGHT = 1 / 8
 
 _AMPLE = 2  # [clearances] More room on either side of a finger is worth nothing
 # [degrees] From the object's length, the surest grip first. Skewed fingers may twist the object.
-_ANGLES = (0, 10, -10, 90, 20, -20, 80, -80, 30, -30, 70, -70, 60, -60, 45, -45)
+_ANGLES = (0, 5, -5, 10, -10, 90, 20, -20, 80, -80, 30, -30, 70, -70, 60, -60, 45, -45)
 
 
 class _Neighbour(NamedTuple):
-    """A body, with its centre [m] as seen from the object's, and the distance to its box."""
+    """A body, as seen from the object's centre. All in metres.
 
-    body: Body
+    Attributes:
+        distance: To the nearest point of its box.
+        x: Of its centre, along the belt; likewise ``y``.
+        beyond_end: How far the object's centre is beyond its ends; likewise ``beyond_side``.
+
+    """
+
+    distance: float
     x: float
     y: float
-    distance: float
+    beyond_end: float
+    beyond_side: float
+    body: Body
+
+
+class _Opening(NamedTuple):
+    """The best gap [m] at a yaw [rad], and the room [m] that it leaves on each side of a finger."""
+
+    yaw: float
+    gap: float
+    room: float
 
 
 class Site:
@@ -60,32 +78,30 @@ class Site:
         self, line: Line, item: ForeignObject, others: Iterable[Body] = (), *, is_surveyed: bool
     ) -> None:
         self._line = line
-        self._item = item
+        self._kind = item.kind
         self._box = outline(item)
         self._is_surveyed = is_surveyed
-        self._neighbours = sorted(
-            _near(item.travel, item.y, others), key=lambda neighbour: neighbour.distance
-        )
+        self._neighbours = sorted(_near(self._box, others), key=operator.attrgetter("distance"))
+        self._openings: dict[Jaws, list[_Opening]] = {}
 
     def grip(self, arm: Arm) -> Grip | None:
         """Return the best grip for an arm with jaws, or None if there is none.
 
         That is the surest one with ample room, or else the one with the most room.
         """
-        jaws = arm.gripper
-        assert jaws
-        clearance = self._line.clearance
+        assert arm.gripper
+        line = self._line
         best = None
-        most_room = clearance - TINY
-        for degrees in _ANGLES:
-            yaw = math.remainder(self._box.yaw + math.radians(degrees), math.pi)
-            gap, room = self._gap(jaws, yaw)
-            if room > most_room and drops_for(self._line, arm, self._item, yaw):
-                best = (yaw, gap)
-                most_room = room
-                if room >= _AMPLE * clearance - TINY:
+        most_room = line.clearance - TINY
+        for opening in self._each_opening(arm.gripper):
+            if opening.room > most_room and drops_for(
+                line, arm, self._kind, self._box, opening.yaw
+            ):
+                best = opening
+                most_room = opening.room
+                if most_room >= _AMPLE * line.clearance - TINY:
                     break
-        return best and self._with_heights(arm, *best, clearance)
+        return self._with_heights(arm, best.yaw, best.gap, line.clearance) if best else None
 
     def easiest_grip(self, arm: Arm) -> Grip | None:
         """Return a grip to time, not to make: none among these or more neighbours is quicker."""
@@ -99,31 +115,37 @@ class Site:
 
     def admits(self, arm: Arm, grip: Grip) -> bool:
         """Say whether a grip that was chosen earlier still keeps half of the clearance."""
-        jaws = arm.gripper
-        assert jaws
+        assert arm.gripper
         clearance = self._line.clearance / 2
-        least, most = self._gap_range(jaws, grip.yaw, clearance)
+        least, most = self._gap_range(arm.gripper, grip.yaw, clearance)
         needed = self._with_heights(arm, grip.yaw, grip.gap, clearance)
         has_room = least + 2 * clearance - TINY <= grip.gap <= most - 2 * clearance + TINY
         return has_room and grip.hover >= needed.hover - TINY and grip.clear >= needed.clear - TINY
 
-    def _gap(self, jaws: Jaws, yaw: float) -> tuple[float, float]:
-        """Return the best gap at a yaw, and the room that it leaves on either side of a finger."""
+    def _each_opening(self, jaws: Jaws) -> Iterator[_Opening]:
+        """Yield the opening at each angle. Arms with the same jaws share the work."""
+        known = self._openings.setdefault(jaws, [])
+        for index, degrees in enumerate(_ANGLES):
+            if index == len(known):
+                yaw = math.remainder(self._box.yaw + math.radians(degrees), math.pi)
+                known.append(self._opening(jaws, yaw))
+            yield known[index]
+
+    def _opening(self, jaws: Jaws, yaw: float) -> _Opening:
         clearance = self._line.clearance
         least, most = self._gap_range(jaws, yaw, clearance)
         gap = min(least + 2 * _AMPLE * clearance, (least + most) / 2)
         narrowest = jaws.opening if jaws.least_opening is None else jaws.least_opening
         gap = min(max(gap, narrowest), jaws.opening)
-        return gap, min(gap - least, most - gap) / 2
+        return _Opening(yaw, gap, min(gap - least, most - gap) / 2)
 
     def _gap_range(self, jaws: Jaws, yaw: float, clearance: float) -> tuple[float, float]:
         """Return the gaps at which the fingers would touch the object, and a neighbour."""
         thickness, width = jaws.finger
         half_width = width / 2 + clearance
-        reach = math.hypot(half_width, jaws.opening / 2 + thickness + _AMPLE * clearance)
-        free = math.inf
+        free = jaws_reach(jaws, clearance)
         for neighbour in self._neighbours:
-            if neighbour.distance > reach:
+            if neighbour.distance > math.hypot(half_width, free):
                 break
             free = min(free, _free_span(neighbour, yaw, half_width))
         return 2 * _own_span(self._box, yaw, half_width), 2 * (free - thickness)
@@ -154,9 +176,12 @@ class Site:
             return math.sqrt(2 * max(distance - radius, 0.0) / accel)
 
         seconds = max(stroke.seconds - time_to_touch(NEAR), 0.0)
+        tallest = 0.0
         for neighbour in self._neighbours:
-            above = stroke.time_to(neighbour.body.height + headroom)
-            seconds = max(seconds, above - time_to_touch(neighbour.distance))
+            if neighbour.body.height > tallest:  # Else a nearer body stands for it
+                tallest = neighbour.body.height
+                above = stroke.time_to(tallest + headroom)
+                seconds = max(seconds, above - time_to_touch(neighbour.distance))
         return stroke.height_at(seconds)
 
 
@@ -166,26 +191,30 @@ def can_handle(line: Line, arm: Arm, item: ForeignObject) -> bool:
         return False
     if arm.gripper:
         return Site(line, item, is_surveyed=False).grip(arm) is not None
-    return bool(drops_for(line, arm, item, item.yaw))
+    return not line.chutes or bool(drops_for(line, arm, item.kind, outline(item), item.yaw))
 
 
-def _near(travel: float, y: float, others: Iterable[Body]) -> Iterator[_Neighbour]:
+def jaws_reach(jaws: Jaws, clearance: float) -> float:
+    """Return how far [m] from the tool, in the closing direction, room is of any use."""
+    return jaws.opening / 2 + jaws.finger[0] + _AMPLE * clearance
+
+
+def _near(box: Body, others: Iterable[Body]) -> Iterator[_Neighbour]:
     for body in others:
-        along = travel - body.travel
-        across = body.y - y
-        cos = math.cos(body.yaw)
-        sin = math.sin(body.yaw)
-        beyond_end = abs(along * cos + across * sin) - body.length / 2
-        beyond_side = abs(across * cos - along * sin) - body.width / 2
+        x = box.travel - body.travel
+        y = body.y - box.y
+        along_length, along_width = _in_frame(x, y, body.yaw)
+        beyond_end = along_length - body.length / 2
+        beyond_side = along_width - body.width / 2
         distance = math.hypot(max(beyond_end, 0.0), max(beyond_side, 0.0))
         if distance < NEAR:
-            yield _Neighbour(body, along, across, distance)
+            yield _Neighbour(distance, x, y, beyond_end, beyond_side, body)
 
 
 def _own_span(box: Body, yaw: float, half_width: float) -> float:
     """Return how far the object reaches from its centre towards a finger of this half width."""
-    cos = max(abs(math.cos(box.yaw - yaw)), TINY)
-    sin = max(abs(math.sin(box.yaw - yaw)), TINY)
+    cos = abs(math.cos(box.yaw - yaw)) + TINY
+    sin = abs(math.sin(box.yaw - yaw)) + TINY
     at_corner = (box.length * sin + box.width * cos) / 2
     at_side = (box.width / 2 + half_width * sin) / cos
     at_end = (box.length / 2 + half_width * cos) / sin
@@ -194,21 +223,20 @@ def _own_span(box: Body, yaw: float, half_width: float) -> float:
 
 def _free_span(neighbour: _Neighbour, yaw: float, half_width: float) -> float:
     """Return how far the jaws' rectangle can reach from its centre, and not meet a neighbour."""
-    body, x, y, _ = neighbour
-    cos = max(abs(math.cos(body.yaw - yaw)), TINY)
-    sin = max(abs(math.sin(body.yaw - yaw)), TINY)
+    _, x, y, beyond_end, beyond_side, body = neighbour
+    cos = abs(math.cos(body.yaw - yaw)) + TINY
+    sin = abs(math.sin(body.yaw - yaw)) + TINY
     beside, ahead = _in_frame(x, y, yaw)
     if beside >= half_width + (body.length * cos + body.width * sin) / 2:
         return math.inf
-    along_length, along_width = _in_frame(x, y, body.yaw)
     return max(
         ahead - (body.length * sin + body.width * cos) / 2,
-        (along_length - body.length / 2 - half_width * cos) / sin,
-        (along_width - body.width / 2 - half_width * sin) / cos,
+        (beyond_end - half_width * cos) / sin,
+        (beyond_side - half_width * sin) / cos,
     )
 
 
-def _in_frame(x: float, y: float, yaw: float) -> Sequence[float]:
+def _in_frame(x: float, y: float, yaw: float) -> tuple[float, float]:
     """Return the lengths of a vector's two parts along a turned pair of axes."""
     cos = math.cos(yaw)
     sin = math.sin(yaw)

@@ -3,7 +3,7 @@
 import math
 
 from cfosr_allocator.model.arm import Arm
-from cfosr_allocator.model.bodies import outline
+from cfosr_allocator.model.bodies import Body, outline
 from cfosr_allocator.model.chutes import Place
 from cfosr_allocator.model.line import Line
 from cfosr_allocator.model.messages import Assignment, Grip
@@ -14,7 +14,9 @@ from cfosr_allocator.model.timing import Dip, Drop, Handling
 def handling_of(line: Line, arm: Arm, item: ForeignObject, grip: Grip | None = None) -> Handling:
     """Return an arm's pick of an object. It has no drops if no chute in reach takes the object."""
     turn = grip.yaw if grip else item.yaw
-    return _handling(line, arm, item, grip, drops_for(line, arm, item, turn))
+    if not line.chutes:
+        return _handling(line, arm, item, grip, (Drop.at(*arm.home),))
+    return _handling(line, arm, item, grip, drops_for(line, arm, item.kind, outline(item), turn))
 
 
 def handling_in(line: Line, arm: Arm, job: Assignment) -> Handling:
@@ -27,14 +29,13 @@ def dip_in(arm: Arm, job: Assignment) -> Dip:
     return Dip.of(arm, job.grip, arm.accel_share(job.object.mass))
 
 
-def drops_for(line: Line, arm: Arm, item: ForeignObject, turn: float) -> tuple[Drop, ...]:
+def drops_for(line: Line, arm: Arm, kind: Kind, box: Body, turn: float) -> tuple[Drop, ...]:
     """Return where the whole object is over a chute, once the wrist has undone a turn [rad].
 
     The object keeps the grip tolerance from the chute's edges, if the chute is large enough.
     """
     if not line.chutes:
         return (Drop.at(*arm.home),)
-    box = outline(item)
     cos = abs(math.cos(box.yaw - turn))
     sin = abs(math.sin(box.yaw - turn))
     rail = line.rails[arm.name]
@@ -42,12 +43,12 @@ def drops_for(line: Line, arm: Arm, item: ForeignObject, turn: float) -> tuple[D
     for chute in line.chutes_in_reach[arm.name]:
         along = _centres(chute.x, box.length * cos + box.width * sin, line.grip_tolerance)
         across = _centres(chute.y, box.length * sin + box.width * cos, line.grip_tolerance)
-        if item.kind not in chute.takes or along is None or across is None:
+        if kind not in chute.takes or along is None or across is None:
             continue
         x_from = max(along[0], rail.start)
         x_to = min(along[1], rail.end)
         if x_from <= x_to:
-            drops.append(Drop(x_from, x_to, min(max(item.y, across[0]), across[1])))
+            drops.append(Drop(x_from, x_to, min(max(box.y, across[0]), across[1])))
     return tuple(drops)
 
 

@@ -151,7 +151,7 @@ class Line(Settings):
     table: Table = field(default_factory=Table)
     belt_control: BeltControl | None = None
     chutes: tuple[Chute, ...] = field(default=(), metadata=WRITTEN_IF_SET)
-    clearance: float = number(0, 0.2, "m", default=0.015, metadata=WRITTEN_IF_SET)
+    clearance: float = number(0, 0.2, "m", default=0.01, metadata=WRITTEN_IF_SET)
 
     @functools.cached_property
     def is_solid(self) -> bool:

@@ -37,20 +37,19 @@ class Footprint(NamedTuple):
 
     def overlaps(self, other: "Footprint") -> Flags:
         """Say where two rectangles overlap: no side of either has them on its two sides."""
-        overlapping = np.True_
-        for yaw in (self.yaw, self.yaw + math.pi / 2, other.yaw, other.yaw + math.pi / 2):
-            own = self._corners_along(yaw)
-            theirs = other._corners_along(yaw)
-            shared = np.minimum(own.max(-1) - theirs.min(-1), theirs.max(-1) - own.min(-1))
-            overlapping = overlapping & (shared > _GRAZE)
-        return np.asarray(overlapping)
+        directions = np.stack(np.broadcast_arrays(self.yaw, other.yaw))
+        directions = np.concatenate([directions, directions + math.pi / 2])
+        own = self._corners_along(directions)
+        theirs = other._corners_along(directions)
+        shared = np.minimum(own.max(-1) - theirs.min(-1), theirs.max(-1) - own.min(-1))
+        overlapping: Flags = (shared > _GRAZE).all(axis=0)
+        return overlapping
 
-    def _corners_along(self, direction: Values) -> Floats:
-        turn = self.yaw - direction
-        centre = self.x * np.cos(direction) + self.y * np.sin(direction)
-        ends = np.multiply.outer(self.length * np.cos(turn), _CORNERS[:, 0])
-        sides = np.multiply.outer(-self.width * np.sin(turn), _CORNERS[:, 1])
-        corners: Floats = np.asarray(centre)[..., None] + ends + sides
+    def _corners_along(self, directions: Floats) -> Floats:
+        turn = self.yaw - directions
+        centre = self.x * np.cos(directions) + self.y * np.sin(directions)
+        sides = np.stack([self.length * np.cos(turn), -self.width * np.sin(turn)], axis=-1)
+        corners: Floats = centre[..., None] + sides @ _CORNERS.T
         return corners
 
 
@@ -147,9 +146,15 @@ def _part(tool: Tool, chosen: Flags) -> Tool:
 
 
 def _is_in(footprint: Footprint, bottom: Values, box: Body) -> bool:
-    is_low = np.asarray(bottom < box.height - _GRAZE)
-    reach = np.hypot(footprint.length, footprint.width) + math.hypot(box.length, box.width)
-    is_near = np.hypot(footprint.x + box.travel, footprint.y - box.y) < reach / 2
-    if not (is_low & is_near).any():
-        return False
-    return bool((is_low & footprint.overlaps(Footprint.of(box))).any())
+    """Say whether a moving box, whose underside is at ``bottom``, is ever in a body."""
+    reach = np.hypot(footprint.length, footprint.width) / 2
+    cos = math.cos(box.yaw)
+    sin = math.sin(box.yaw)
+    x = footprint.x + box.travel
+    y = footprint.y - box.y
+    may_touch = (
+        (bottom < box.height - _GRAZE)
+        & (abs(x * cos + y * sin) < box.length / 2 + reach)
+        & (abs(y * cos - x * sin) < box.width / 2 + reach)
+    )
+    return bool(np.any(may_touch) and (may_touch & footprint.overlaps(Footprint.of(box))).any())

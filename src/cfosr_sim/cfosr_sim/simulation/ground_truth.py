@@ -12,7 +12,7 @@ from cfosr_sim.simulation.contacts import Tool
 MAX_ON_LINE = MAX_OBJECTS // 2
 """Leaves the allocator room for ghosts, and for objects that have just left the line."""
 
-_NEIGHBOURHOOD = 0.8  # [m] Along the belt, to the centre of any body that a finger can touch
+_NEIGHBOURHOOD = 0.6  # [m] To the centre of any body that a finger can touch
 
 
 class GroundTruth:
@@ -67,7 +67,8 @@ class GroundTruth:
             *self.coal_between(low, high),
         ]
         for thing in things:
-            if thing.id != item.id and self.is_there(thing) and tool.strikes(outline(thing)):
+            is_near = abs(thing.y - item.y) < _NEIGHBOURHOOD and thing.id != item.id
+            if is_near and self.is_there(thing) and tool.strikes(outline(thing)):
                 return f"a finger landed on {thing.id}"
         return ""
 

@@ -12,13 +12,14 @@ object that is a point has neither, and is released at the arm's home.
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from cfosr_allocator.model.arm import Arm
+from cfosr_allocator.model.arm import Arm, AxisLimits
 from cfosr_allocator.model.messages import Grip
-from cfosr_allocator.model.timing.maths import Arms, Values, maths_for
+from cfosr_allocator.model.timing.maths import FLOAT_MATHS, Arms, Values, maths_for
 from cfosr_allocator.model.timing.strokes import Stroke, rest_to_rest
 
 
@@ -46,12 +47,21 @@ class Dip(NamedTuple):
     @classmethod
     def of(cls, arm: Arm, grip: Grip | None, share: float = 1.0) -> Dip:
         """Time a grip. ``share`` is that of its acceleration which the loaded arm has."""
-        grip = grip or Grip(0.0, 0.0, 0.0, arm.lift, arm.lift)
+        if grip is None:
+            return _full_dip(arm.lift, arm.vertical, share)
         down = Stroke(grip.height, arm.lift, *arm.vertical)
         up = Stroke(grip.height, arm.lift, arm.vertical.speed, arm.vertical.accel * share)
         descent = down.time_to(grip.hover)
         ascent = up.time_to(grip.clear)
         return cls(down.seconds - descent, descent, ascent, up.seconds - ascent)
+
+
+@functools.lru_cache
+def _full_dip(lift: float, limits: AxisLimits, share: float) -> Dip:
+    descent = rest_to_rest(FLOAT_MATHS, lift, *limits)
+    return Dip(
+        0.0, descent, rest_to_rest(FLOAT_MATHS, lift, limits.speed, limits.accel * share), 0.0
+    )
 
 
 class Handling(NamedTuple):

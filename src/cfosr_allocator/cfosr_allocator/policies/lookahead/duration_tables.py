@@ -33,7 +33,7 @@ that of an arm before its first pick."""
 
 _POINT = np.arange(POINTS)
 _NEVER = 1e6  # [s] Finite, so that tables can be subtracted
-_SETTLING_PASSES = 3
+_WAY_BACK_SHARE = 0.2  # Of the longest pick: a first guess
 _BLANK, _DISMISSED = 0, 1  # Pages on which no pick is possible
 
 
@@ -146,15 +146,13 @@ class DurationTables:
     def _stances(self, handling: Handling) -> Floats:
         """Return how much later than at the quickest drop an arm is free at each of its places."""
         arms, timing, speed = self._state.fleet.arms, self._state.fleet.timing, self._speed
-        x_end = x_when_free = self._stance_grid
-        for _ in range(_SETTLING_PASSES):
-            quickest, _ = timing.quickest_way_back(np, arms, x_end, x_end, handling, speed)
-            x_end = np.clip(x_when_free - speed * quickest, *arms.zone)
+        x_end = self._stance_grid - speed * self._state.fleet.longest_pick(speed) * _WAY_BACK_SHARE
         quickest, _ = timing.quickest_way_back(np, arms, x_end, x_end, handling, speed)
+        x_end = np.clip(self._stance_grid - speed * quickest, *arms.zone)
         places = (self.places[0][..., None], self.places[1][..., None])
         drops, distance = nearest_drops(handling, places)
         back = timing.way_back(np, arms, x_end, x_end, handling, drops, speed)
-        later: Floats = back + detour_time(arms, distance) - quickest
+        later: Floats = back + detour_time(arms, distance) - back.min(axis=1, keepdims=True)
         return later
 
     def time_picks(

@@ -73,7 +73,8 @@ class PendingTrips:
             return False
         pairs = zip(self._ready, state.ready.tolist(), strict=True)
         shifts = [abs(max(old, state.departure) - new) for old, new in pairs if old != new]
-        tasks = zip(state.objects, state.options, strict=True)
+        settled = int((state.x >= state.line.settled_from).sum())  # The rest are not planned yet
+        tasks = zip(state.objects[:settled], state.options[:settled], strict=True)
         if (
             max(shifts, default=0.0) > leeway
             or not all(map(_is_same_place, self._places, state.places))
