@@ -21,7 +21,7 @@ from cfosr_allocator.policies.lookahead.places import detour_time, nearest_drops
 from cfosr_allocator.policies.lookahead.routes import Routes
 
 _NO_NEXT_PICK = 1e4  # [s] Later than any pick ends
-_HASTE = 0.01  # The weight of a trip's own duration. It breaks ties between drops
+_HASTE = 0.3  # The weight of a trip's own duration, against the end of the next
 
 
 class _Legs(NamedTuple):

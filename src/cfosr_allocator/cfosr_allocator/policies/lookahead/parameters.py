@@ -85,8 +85,8 @@ class Parameters:
     leeway: float = 0.02
     crawl_speed: float = 0.1
 
-    place_spacing: float = 0.45
-    most_places: int = 10
+    place_spacing: float = 0.3
+    most_places: int = 14
     places_at_full_width: int = 2
 
     table_points: int = 128
