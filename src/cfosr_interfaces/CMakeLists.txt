@@ -20,6 +20,7 @@ rosidl_generate_interfaces(${PROJECT_NAME}
   msg/Grip.msg
   msg/Metrics.msg
   msg/PickReport.msg
+  msg/Place.msg
   msg/RobotState.msg
   msg/RobotStateArray.msg
   msg/SundryAlert.msg

@@ -9,7 +9,7 @@ builtin_interfaces/Time free    # When to be at `drop`, with the object released
 float64 x                       # [m] Where to meet, belt frame; y and yaw are the object's
 float64 belt_speed              # [m/s] The speed that these times assume
 uint32 revision                 # Raised when the pick is re-timed; only for an arm that follows the belt
-float64[] start                 # [m] The x and y from which the arm leaves; empty for its home
-float64[] drop                  # [m] The x and y at which to release; empty for its home
+Place start                     # From where the arm leaves
+Place drop                      # Where to release
 Grip grip                       # For an arm with a `gripper`. With a gap of 0: the object's yaw, and the full lift
 float64 load_height             # [m] The top of the tallest body near the arm's ways; 0 if not known

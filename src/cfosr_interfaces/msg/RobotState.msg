@@ -11,4 +11,4 @@ Assignment[] queue               # Accepted and not ended, in order of departure
 PickReport[] reports             # Ended within about the last second
 string[] removed                 # Ids of the latest objects that it took off the belt, up to 100
 bool follows_belt                # It corrects a pick from the belt's travel, and takes revisions of it
-float64[] place                  # [m] The x and y from which the queue starts; empty for its home
+Place place                      # From where the queue starts

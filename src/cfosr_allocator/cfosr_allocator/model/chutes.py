@@ -1,9 +1,8 @@
 """Where objects are released."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cfosr_allocator.model.objects import Kind
 from cfosr_allocator.support.errors import InputError
@@ -23,13 +22,13 @@ class Place(NamedTuple):
     y: float
 
 
-def place_from(values: Sequence[float]) -> Place | None:
-    """Return the place that a message gives as its x and y, or None for an empty one."""
-    if not len(values):
+def place_from(message: Any) -> Place | None:
+    """Return the place in a Place message, or None if it stands for the arm's home."""
+    if not message.is_given:
         return None
-    if len(values) != 2 or not math.isfinite(sum(values)):
-        raise InputError(f"a place must be empty, or a finite x and y, not {list(values)}")
-    return Place(float(values[0]), float(values[1]))
+    if not math.isfinite(message.x + message.y):
+        raise InputError(f"a place must be finite, not x = {message.x} and y = {message.y}")
+    return Place(message.x, message.y)
 
 
 @dataclass(frozen=True)

@@ -99,8 +99,8 @@ def coal_from_msg(lump: msg.Body) -> Body:
     return Body(lump.id, lump.travel, lump.y, lump.yaw, *sizes)
 
 
-def _place_to_msg(place: Place | None) -> list[float]:
-    return [float(value) for value in place or ()]
+def _place_to_msg(place: Place | None) -> msg.Place:
+    return msg.Place(is_given=True, x=float(place.x), y=float(place.y)) if place else msg.Place()
 
 
 def _grip_from_msg(grip: msg.Grip) -> Grip | None:

@@ -22,8 +22,6 @@ with bag_libraries():
 OURS = "cfosr_interfaces"
 
 _Definitions = dict[str, Any]  # By type: its constants and its fields, as `rosbags` parses them
-_ENCAPSULATION = 4  # [bytes] Before a message. The first two give its byte order
-_WORD = 8  # [bytes] The widest number, and so the most that aligning one array can add
 _ZERO = {"string": "", "wstring": "", "bool": False, "float32": 0.0, "float64": 0.0}
 
 
@@ -54,27 +52,13 @@ def decoder(topic: BagTopic) -> Callable[[bytes], Any]:
 def _decoded(store: Typestore, name: str, payload: bytes) -> Any:
     """Return a message, or None.
 
-    rclpy's serialiser leaves stray bytes after a message for each empty array of 64-bit numbers in
-    it, such as the `place` of an arm at home. `deserialize_cdr` would take those for damage.
+    rclpy's serialiser leaves 4 stray bytes after a message with an empty array of 64-bit numbers,
+    such as an AssignmentArray that withdraws nothing. `rosbags` takes those for damage.
     """
-    definition = store.get_msgdef(name)
-    by_order = {b"\0\0": definition.deserialize_cdr_be, b"\0\1": definition.deserialize_cdr_le}
-    with contextlib.suppress(Exception):  # Damaged bytes fail in many ways
-        body = payload[_ENCAPSULATION:]
-        message, end = by_order[bytes(payload[:2])](body, 0, definition.cls, store)
-        surplus = len(body) - end
-        if surplus < _WORD or surplus < _WORD * (1 + _empty_arrays_in(message)):
-            return message
+    for size in (len(payload), len(payload) - 4):
+        with contextlib.suppress(Exception):  # Damaged bytes fail in many ways
+            return store.deserialize_cdr(payload[:size], name)
     return None
-
-
-def _empty_arrays_in(value: Any) -> int:
-    """Count the empty arrays of 64-bit numbers in a message, at any depth."""
-    if isinstance(value, np.ndarray):
-        return int(value.size == 0 and value.itemsize == _WORD)
-    if isinstance(value, list):
-        return sum(map(_empty_arrays_in, value))
-    return sum(map(_empty_arrays_in, getattr(value, "__dict__", {}).values()))
 
 
 def _types_for(topic: BagTopic) -> list[Typestore]:
