@@ -9,7 +9,10 @@ from cfosr_allocator import (
     ArmType,
     Belt,
     BeltState,
+    Body,
+    Chute,
     ForeignObject,
+    Jaws,
     Kind,
     Line,
     make_policy,
@@ -60,3 +63,32 @@ class Rig:
 
 def pairs(orders):
     return {job.arm: job.object.id for job in orders.assignments}
+
+
+JAWS = Jaws(opening=0.3, finger=(0.02, 0.06), least_opening=0.05)
+JAWED_ARM = replace(GANGUE_ARM, home=(0.5, -0.3), lift=0.4, gripper=JAWS, moving_mass=50)
+TROUGH = Chute((-0.3, 2.8), (-0.6, -0.05))
+
+
+def solid_line(*arms, chutes=(TROUGH,), **options):
+    return line_of(*(arms or [JAWED_ARM]), chutes=chutes, **options)
+
+
+def rock(name, x, y=0.4, yaw=0.0, sides=(0.2, 0.12, 0.1), kind=Kind.GANGUE):
+    """Return a solid object that is at x at the time NOW."""
+    return ForeignObject(name, kind, SPEED * NOW - x, y, yaw, 4.0, 0.0, *sides)
+
+
+def lump(name, x, y, yaw=0.0, sides=(0.1, 0.1, 0.1)):
+    """Return a lump of coal that is at x at the time NOW."""
+    return Body(name, SPEED * NOW - x, y, yaw, *sides)
+
+
+def walls(x, y=0.4):
+    """Return coal that closes in a `rock` on all four sides, 5 mm from it."""
+    return [
+        lump("left", x, y + 0.115, sides=(0.4, 0.1, 0.1)),
+        lump("right", x, y - 0.115, sides=(0.4, 0.1, 0.1)),
+        lump("ahead", x + 0.155, y, sides=(0.1, 0.12, 0.1)),
+        lump("behind", x - 0.155, y, sides=(0.1, 0.12, 0.1)),
+    ]

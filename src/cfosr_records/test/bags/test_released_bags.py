@@ -63,7 +63,7 @@ def test_the_second_release_has_no_sides_no_coal_and_arms_that_work_from_home(ba
     assert {(item.width, item.height) for item in flow.objects} == {(0, 0)}
     robots = [robot for m in messages_of(bag, "robot_states") for robot in m.robots]
     assert len({key for robot in robots for key in robot.removed}) == 6
-    assert {(robot.follows_belt, len(robot.place)) for robot in robots} == {(True, 0)}
+    assert {(robot.follows_belt, robot.place.is_given) for robot in robots} == {(True, False)}
     orders = [order for m in messages_of(bag, "assignments") for order in m.assignments]
     assert len({order.id for order in orders}) == 6
     assert {(len(o.start), len(o.drop), o.grip.gap) for o in orders} == {(0, 0, 0)}
