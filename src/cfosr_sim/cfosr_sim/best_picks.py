@@ -131,7 +131,7 @@ def resting_areas(line: Line, arm: Arm) -> list[Area]:
     areas = []
     for kind in kinds_of(arm):
         specks = (_square(ForeignObject("", kind, 0.0, y), _SPECK) for y in (0.0, line.belt.width))
-        near, far = (drops_for(line, arm, speck, 0.0) for speck in specks)
+        near, far = (drops_for(line, arm, speck.kind, outline(speck), 0.0) for speck in specks)
         areas += [Area(*drop, other.y) for drop, other in zip(near, far, strict=True)]
     return list(dict.fromkeys(areas))
 

@@ -66,7 +66,7 @@ def test_the_second_release_has_no_sides_no_coal_and_arms_that_work_from_home(ba
     assert {(robot.follows_belt, robot.place.is_given) for robot in robots} == {(True, False)}
     orders = [order for m in messages_of(bag, "assignments") for order in m.assignments]
     assert len({order.id for order in orders}) == 6
-    assert {(len(o.start), len(o.drop), o.grip.gap) for o in orders} == {(0, 0, 0)}
+    assert {(o.start.is_given, o.drop.is_given, o.grip.gap) for o in orders} == {(False, False, 0)}
 
 
 @pytest.mark.parametrize(

@@ -59,8 +59,9 @@ def random_line(seed):
         changes = {"axes": Axes(*axes), "gripper": jaws, "moving_mass": draw.uniform(15, 90)}
         changes |= {"max_turn_rate": draw.uniform(2, 8), "lift": draw.uniform(0.33, 0.6)}
         arms.append(solid_arm(f"arm_{number}", start, ArmType.SUNDRY, **changes))
-        for y in draw.sample([(-0.7, -0.05), (1.05, 1.7)], draw.randint(1, 2)):
-            chutes.append(Chute(draw.choice([(start, start + 2), (start + 0.5, start + 1.1)]), y))
+        sides = draw.sample([(-0.7, -0.05), (1.05, 1.7)], draw.randint(1, 2))
+        trough_or_bin = [(start, start + 2), (start + 0.5, start + 1.1)]
+        chutes += [Chute(draw.choice(trough_or_bin), y) for y in sides]
         start += draw.uniform(1.8, 2.8)
     belt = Belt(draw.uniform(0.4, 0.9), 1.0, draw.choice([-1.5, -5.0]))
     return Line(belt, tuple(arms), command_latency=0.1, chutes=tuple(chutes))
@@ -87,6 +88,8 @@ def broken_rules(result):
 def _overloads(arm, rows, loads):
     rows = rows[np.append(True, np.diff(rows[:, 0]) > 0.002)]  # Rounding spoils a shorter step
     time = rows[:, 0]
+    if len(time) == 1:  # It never moved
+        return []
     share = np.ones(len(time))
     for pick, mass in loads:
         is_loaded = (time > pick.grip + arm.grip_time + 0.02) & (time < pick.release)
