@@ -29,7 +29,7 @@ _OBLONG = 1.2
 _ASKEW = 0.06  # [rad]
 _ASTRAY = 0.6  # Of the belt's travel
 _FIRST_MARGIN = 0.015  # [m] Around a single box, which cannot show its noise
-_MARGIN_SHARE = 0.8  # Of an edge's tolerance, over the root of the number of looks
+_MARGIN_SHARE = 0.5  # Of an edge's tolerance, over the root of the number of looks
 _QUARTER = math.pi / 2
 _REACH_X = attrgetter("reach_x")
 
