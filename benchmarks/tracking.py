@@ -12,12 +12,15 @@ from dataclasses import replace
 from statistics import mean
 from typing import Any
 
+import numpy as np
 from measure import timed
 
-from cfosr_allocator import BeltState, Jaws, Kind, Line
+from box_errors import box_errors, solid_case
+from cfosr_allocator import BeltState, Kind, Line
 from cfosr_allocator.sensing.camera.frames import Frame
 from cfosr_allocator.sensing.camera.tracker import Tracker
-from cfosr_sim import CoalLump, Flow, FlowObject
+from cfosr_sim import CoalLump, Flow, FlowObject, evaluate
+from cfosr_sim.simulation.contacts import touching_picks
 from cfosr_sim.simulation.disturb import PRESETS, CameraFaults
 from cfosr_sim.simulation.disturb.camera import NoisyCamera
 from cfosr_sim.simulation.simulated_line import SimulatedLine
@@ -29,7 +32,6 @@ ROOM = 0.01  # [m^2] Of belt for each stone
 FRAMES = 120  # That are timed, once the view is full
 RUNS = 5
 GANGUE_EVERY = 4
-JAWS = Jaws(0.34, (0.02, 0.08))
 FAULTS: list[dict[str, Any]] = [
     {},
     {"jitter": 0.05},
@@ -43,11 +45,18 @@ FAULTS: list[dict[str, Any]] = [
     {"cameras": 2},
     {"frame_rate": 6},
 ]
-
-
-def with_jaws(line: Line) -> Line:
-    """Return a line that picks among solid bodies."""
-    return replace(line, arms=tuple(replace(arm, gripper=JAWS) for arm in line.arms))
+SOLID_FAULTS: list[dict[str, Any]] = [
+    {},
+    {"flat": True},
+    {"aligned": True},
+    {"merged": 0.5},
+    {"coal_as_gangue": 0.2},
+    {"frame_rate": 6},
+    {"dropped": 0.7},
+    {"view": 0.35},
+    {"cameras": 2},
+    {"rolling": 0.1},
+]
 
 
 def filmed(stones: int, *, solid: bool) -> tuple[Line, list[Frame]]:
@@ -55,9 +64,7 @@ def filmed(stones: int, *, solid: bool) -> tuple[Line, list[Frame]]:
 
     On a solid line the stones have heights, and most of them are coal.
     """
-    line, _ = case("four_arms")
-    if solid:
-        line = with_jaws(line)
+    line, _ = solid_case(seconds=1) if solid else case("four_arms")
     line = replace(line, belt=replace(line.belt, width=stones * ROOM / VIEW))
     lanes, chance, speed = round(line.belt.width / ROOM**0.5), random.Random(0), line.belt.speed
     seconds = 2 * VIEW / speed + FRAMES / PRESET.frame_rate
@@ -120,7 +127,28 @@ def report_faults() -> None:
         print(f"{right / (right + wrong):7.1%}", keys or "the preset alone", flush=True)
 
 
+def report_boxes() -> None:
+    """Print how far true bodies lie outside the reported boxes, and how many picks touch one."""
+    line, flow = solid_case(seconds=120)
+    perfect = evaluate(line, flow, disturbances="belt", drivers=True).metrics.score
+    print(f"{len(flow.objects)} objects, {len(flow.coal)} lumps; medians and 99th percentiles")
+    for keys in SOLID_FAULTS:
+        faults = replace(PRESETS["belt"], camera=replace(PRESET, **keys))
+        errors = box_errors(line, flow, faults)
+        result = evaluate(line, flow, disturbances=faults, drivers=True, paths=True)
+        print(keys or "the preset alone")
+        for name in ("beyond", "above", "centre", "yaw", "width"):
+            median, worst = 1e3 * np.percentile(getattr(errors, name), (50, 99))
+            print(f"  {name} {median:.1f} {worst:.1f} {'mrad' if name == 'yaw' else 'mm'}", end="")
+        print(
+            f"\n  coal missed {errors.missed:.1%}, false {errors.false:.1%};"
+            f" {len(touching_picks(result))} of {len(result.picks)} picks touch;"
+            f" score {result.metrics.score / perfect - 1:+.1%} against a perfect camera",
+            flush=True,
+        )
+
+
 if __name__ == "__main__":
-    parts = {"time": report_time, "faults": report_faults}
+    parts = {"time": report_time, "faults": report_faults, "boxes": report_boxes}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -179,7 +179,29 @@ def test_a_rock_that_proves_to_be_coal_is_taken_back(sensors):
     sensors.belt(12.5)
     sensors.wait(lambda: stamp_of(heard[-1]) == 12.5)
     assert (list(heard[-1].retracted), objects_in(heard[-1:])) == ([key], {})
+    assert [lump.travel for lump in heard[-1].coal] == [pytest.approx(9)]
     assert sensors.says("tracking", "")["retracted"] == "1"
+
+
+def test_a_restarted_tracker_takes_the_coal_back(sensors):
+    def coal(x):
+        sides = {"box_length": 0.2, "box_width": 0.15, "box_height": 0.1}
+        lump = msg.Detection(kind=msg.Detection.KIND_COAL, x=x, y=0.3, **sides)
+        return msg.DetectionArray(detections=[lump])
+
+    heard = sensors.start(TrackerNode, names.OBJECTS)
+    for n in range(3):
+        sensors.film(10 + 0.16 * n, x=-4 + 0.08 * n, frame=coal)
+    sensors.belt(11.5)
+    sensors.wait(lambda: heard and stamp_of(heard[-1]) == 11.5)
+    (lump,) = heard[-1].coal
+    assert (lump.length, lump.width, lump.height) == pytest.approx((0.205, 0.155, 0.1), abs=0.005)
+    allocator = KnownObjects(sensors.peer, read_line(sensors.line))
+    allocator.hear([], [], [lump])
+    allocator.follow(BeltState(11.5, 5.75, 0.5))
+    heard = sensors.start(functools.partial(TrackerNode, discovery=600), names.OBJECTS)
+    sensors.belt(12.0)
+    assert sensors.wait(lambda: [list(m.coal) for m in heard if m.coal])[0] == [lump]
 
 
 def test_boxes_that_run_backwards_are_diagnosed(sensors):

@@ -1,12 +1,13 @@
 """Reading detections by their field names, as they come from rclpy or from a bag."""
 
 import math
+from dataclasses import replace
 from types import SimpleNamespace as Fields
 
 import pytest
 from scipy.spatial.transform import Rotation
 
-from cfosr_allocator import InputError, Kind, read_line, write_line
+from cfosr_allocator import InputError, Jaws, Kind, read_line, write_line
 from cfosr_allocator.model.camera import Camera
 from cfosr_allocator.sensing.camera.detectors import FrameReader
 from small_line import GANGUE_ARM, line_of
@@ -30,9 +31,9 @@ def own(**changes):
     return Fields(**fields | changes)
 
 
-def read(*detections, sec=10, **camera):
+def read(*detections, sec=10, arm=GANGUE_ARM, **camera):
     stamp = Fields(sec=sec, nanosec=250_000_000 if sec else 0)
-    reader = FrameReader(line_of(GANGUE_ARM, camera=Camera(**camera)))
+    reader = FrameReader(line_of(arm, camera=Camera(**camera)))
     return reader.read(Fields(header=Fields(stamp=stamp, frame_id=""), detections=detections))
 
 
@@ -46,6 +47,27 @@ def test_our_own_message_is_in_the_belt_frame_already():
 def test_mass_area_and_length_come_from_the_box(name, size):
     (seen,) = read(box(name), density=2500).sightings
     assert (seen.kind, seen.size) == (name, pytest.approx(size))
+
+
+@pytest.mark.parametrize(
+    ("detection", "bed_depth", "height"),
+    [
+        (own(box_height=0.07), 0, 0.07),
+        (own(), 0, 0),
+        (box(position=(-4, 0.4, 0.05)), 0, 0.1),
+        (box(position=(-4, 0.4, 0)), 0.05, 0.15),
+        (box("coal", (0.3, 0.2, 0.04), (-4, 0.4, 0.13)), 0, 0.15),  # Only its upper part was seen
+        (box(size=(0.3, 0.2, 0.01)), 0, 0),  # A placeholder
+        (box(size=(0.3, 0.2, 0), position=(-4, 0.4, 0.1)), 0, 0),
+    ],
+)
+def test_a_height_is_the_top_of_a_box_that_has_three_sides(detection, bed_depth, height):
+    assert read(detection, bed_depth=bed_depth).sightings[0].height == pytest.approx(height)
+
+
+def test_jaws_must_clear_a_box_of_an_unknown_class():
+    frame = read(box("brick"), arm=replace(GANGUE_ARM, gripper=Jaws(0.3, (0.02, 0.08))))
+    assert [(seen.kind, seen.length) for seen in frame.sightings] == [(None, 0.3)]
 
 
 def test_the_class_map_and_the_best_score_decide_the_kind():

@@ -5,18 +5,20 @@ import gc
 import math
 import random
 import types
+from dataclasses import replace
 
 import pytest
 
-from cfosr_allocator import BeltState, InputError, Kind
+from cfosr_allocator import BeltState, InputError, Jaws, Kind
 from cfosr_allocator.sensing.camera.frames import Cut, Frame, Sighting
 from cfosr_allocator.sensing.camera.tracker import Tracker
 from small_line import GANGUE_ARM, SUNDRY_ARM, line_of
 
 LINE = line_of(GANGUE_ARM, SUNDRY_ARM)
+SOLID = line_of(replace(GANGUE_ARM, gripper=Jaws(0.3, (0.02, 0.08))), SUNDRY_ARM)
 KINDS = [*Kind, None]
 ODD = [math.nan, math.inf, -math.inf, 0.0, -1.0, 1e-300, 1e-9, 7.9, 640.0, 1e308]
-NUMBERS = Sighting._fields[1:8]
+NUMBERS = (*Sighting._fields[1:8], "height")
 
 
 def thing_at(slot, travel):
@@ -75,7 +77,13 @@ def count_objects(root):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_damaged_input_gives_sound_tasks_that_a_listener_can_follow(seed):
-    chance, tracker, known, gone = random.Random(seed), Tracker(LINE), {}, set()
+    chance, tracker, known, gone = (
+        random.Random(seed),
+        Tracker(SOLID if seed % 2 else LINE),
+        {},
+        set(),
+    )
+    coal = {}
     for entry in damaged_input(chance, chance.choice([0.1, 0.5, 1.5]), 250, leaps=True):
         news, is_void = feed(tracker, entry)
         for item in news:
@@ -86,6 +94,15 @@ def test_damaged_input_gives_sound_tasks_that_a_listener_can_follow(seed):
         known.update((item.id, item) for item in news)
         gone.update(tracker.take_retracted())
         assert all(known[item.id] == item and item.id not in gone for item in tracker.objects())
+        changes = tracker.take_coal_changes()
+        assert gone.isdisjoint(lump.id for lump in changes.coal)
+        gone.update(changes.retracted)
+        if is_void:
+            coal = {lump.id: lump for lump in tracker.coal()}
+        changes.apply_to(coal)
+        for lump in tracker.coal():
+            lump.check(LINE.belt.width)
+            assert coal[lump.id] == lump
     assert tracker.reported > 0
 
 

@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from box_errors import solid_case
 from cfosr_allocator import Kind, write_line
 from cfosr_bringup.cli.main import main
 from cfosr_bringup.graphs.simulation import NodeSpec
@@ -52,6 +53,15 @@ def test_sim_and_evaluate_agree_under_belt_control(tmp_path):
     summary = agreed(tmp_path, *files, "--disturb", faults)
     assert summary["throughput"] < 0.9
     assert summary["fates"]["removed_by_hand"] == 1
+
+
+@pytest.mark.parametrize("disturb", ["none", "camera"])
+def test_sim_and_evaluate_agree_among_coal(tmp_path, disturb):
+    line, flow = solid_case(seconds=15)
+    write_line(line, tmp_path / "line.yaml")
+    write_flow(flow, tmp_path / "flow.csv")
+    files = ["--line", tmp_path / "line.yaml", "--flow", tmp_path / "flow.csv"]
+    assert agreed(tmp_path, *files, "--disturb", disturb)["fates"]["picked"] > 10
 
 
 def agreed(folder, *options):

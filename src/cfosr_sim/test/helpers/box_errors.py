@@ -1,18 +1,22 @@
 """How far the tracker's boxes are from the true bodies, for the tests and the benchmark."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from cfosr_allocator import Kind
+from cfosr_allocator import Jaws, Kind
 from cfosr_allocator.model.bodies import is_lump, outline
+from cfosr_sim import FlowSpec, generate_flow
+from cfosr_sim.generate import spec_for_line
 from cfosr_sim.simulation.simulated_line import SimulatedLine
+from fault_measures import case
 
 NEAR = 1.0  # [m] Bodies that are further apart along the belt are not compared
 TURNS = np.linspace(0, math.tau, 32, endpoint=False)
-ELLIPSE = np.column_stack([np.cos(TURNS), np.sin(TURNS)])
-RECTANGLE = ELLIPSE / np.abs(ELLIPSE).max(axis=1, keepdims=True)
+CIRCLE = np.column_stack([np.cos(TURNS), np.sin(TURNS)])
+SQUARE = CIRCLE / np.abs(CIRCLE).max(axis=1, keepdims=True)
 
 
 class BoxErrors(NamedTuple):
@@ -34,6 +38,15 @@ class BoxErrors(NamedTuple):
     width: np.ndarray
 
 
+def solid_case(seconds, seed=0):
+    """Return the line `four_arms` with jaws, and a synthetic flow among coal."""
+    line, _ = case("four_arms")
+    jaws = Jaws(0.34, (0.02, 0.08), least_opening=0.08)
+    line = replace(line, arms=tuple(replace(arm, gripper=jaws, lift=0.4) for arm in line.arms))
+    spec = spec_for_line(line, FlowSpec(duration=seconds, max_flow=50), [seed])
+    return line, generate_flow(spec, seed)
+
+
 def final_reports(sim):
     """Run a line with idle arms. Return the last word on each task, and on each lump."""
     tasks, coal = {}, {}
@@ -48,9 +61,9 @@ def final_reports(sim):
     return list(tasks.values()), list(filter(is_lump, coal.values()))
 
 
-def rim(body, shape):
+def rim(body):
     """Return points on a body's rim, as travel and y. Travel grows against x."""
-    along, across = (shape * (body.length / 2, body.width / 2)).T
+    along, across = (SQUARE * (body.length / 2, body.width / 2)).T
     cos, sin = math.cos(body.yaw), math.sin(body.yaw)
     return body.travel - along * cos + across * sin, body.y + along * sin + across * cos
 
@@ -71,7 +84,7 @@ def near(boxes, body):
     return [box for box in boxes if abs(box.travel - body.travel) < NEAR]
 
 
-def box_errors(line, flow, disturbances, seed=0, shape=RECTANGLE):
+def box_errors(line, flow, disturbances, seed=0):
     """Compare the reports with the flow's bodies, between its first object and its last."""
     sim = SimulatedLine(line, flow, seed, disturbances)
     tasks, lumps = final_reports(sim)
@@ -80,7 +93,7 @@ def box_errors(line, flow, disturbances, seed=0, shape=RECTANGLE):
     coal = sim.truth.coal_between(objects[0].travel, objects[-1].travel)
     beyond, above = [], []
     for body in map(outline, (*objects, *coal)):
-        points = rim(body, shape)
+        points = rim(body)
         distances = [outside(box, *points) for box in near(boxes, body)]
         beyond.append(np.min(distances, axis=0).max() if distances else NEAR)
         above.append(body.height - max((box.height for box in holding(boxes, body)), default=0))

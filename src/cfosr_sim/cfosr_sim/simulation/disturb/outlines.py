@@ -26,14 +26,14 @@ class Window(NamedTuple):
 
 
 class Outline(NamedTuple):
-    """A thing, or a box around it: an ellipse for a stone, and otherwise a rectangle.
+    """A thing, or a box around it: an ellipse for a made-up stone, and otherwise a rectangle.
 
     Attributes:
         kind: None for coal.
         x: [m] Of the centre; likewise ``y``.
         yaw: [rad] The heading of the side ``length``.
         length: [m] Likewise ``width``.
-        height: [m] 0 if the thing has none.
+        height: [m] That of a flow's own body, which is a box. 0 for a made-up shape.
         scale: The thing's mass or area, over that of a usual thing with these sides.
 
     """
@@ -58,11 +58,12 @@ class Outline(NamedTuple):
 
     def corners(self) -> list[Point]:
         """Return it as a polygon."""
-        kind, x, y, yaw, length, width, _, _ = self
+        kind, x, y, yaw, length, width, height, _ = self
+        is_round = kind in (Kind.GANGUE, None) and not height
         cos, sin = math.cos(yaw) / 2, math.sin(yaw) / 2
         return [
             (x + p * length * cos - q * width * sin, y + p * length * sin + q * width * cos)
-            for p, q in (_ROUND if kind in (Kind.GANGUE, None) else _SQUARE)
+            for p, q in (_ROUND if is_round else _SQUARE)
         ]
 
     def around(self, points: Sequence[Point]) -> "Outline":
