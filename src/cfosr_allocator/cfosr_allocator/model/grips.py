@@ -221,6 +221,11 @@ def _own_span(box: Body, yaw: float, half_width: float) -> float:
     return min(at_corner, at_side, at_end)
 
 
+def least_gap(jaws: Jaws, box: Body, yaw: float) -> float:
+    """Return the gap [m] at which jaws over the centre of a box touch it, at a yaw [rad]."""
+    return 2 * _own_span(box, yaw, jaws.finger[1] / 2)
+
+
 def _free_span(neighbour: _Neighbour, yaw: float, half_width: float) -> float:
     """Return how far the jaws' rectangle can reach from its centre, and not meet a neighbour."""
     _, x, y, beyond_end, beyond_side, body = neighbour

@@ -63,12 +63,16 @@ class MockGantryNode(Node):
         if not request.data:
             self.gantry.open()
         response.success = not request.data or self.gantry.close(now_of(self))
-        response.message = "" if response.success else "no object was between the fingers"
+        response.message = "" if response.success else self.gantry.failure
         return response
 
-    def _on_open_to(self, _: OpenTo.Request, response: OpenTo.Response) -> OpenTo.Response:
-        self.gantry.open()
-        response.success = True
+    def _on_open_to(self, request: OpenTo.Request, response: OpenTo.Response) -> OpenTo.Response:
+        try:
+            self.gantry.open_to(request.gap)
+        except InputError as error:
+            response.message = str(error)
+            self.refusals.note(f"refused to open: {error}")
+        response.success = not response.message
         return response
 
     def _on_belt(self, message: msg.BeltState) -> None:
