@@ -4,6 +4,7 @@ The test is the clock, the belt, the camera and the mock gantries. Its clock wai
 process, and all but stands while DDS discovery, which takes wall time, connects a new one.
 """
 
+import math
 import os
 import time
 from collections import Counter
@@ -12,7 +13,7 @@ from itertools import pairwise
 
 import pytest
 
-from cfosr_allocator import BeltState, ForeignObject, Kind, Outcome, read_line, write_line
+from cfosr_allocator import BeltState, Body, ForeignObject, Kind, Outcome, read_line, write_line
 from cfosr_allocator.support.timestamps import seconds_of
 from cfosr_bringup.graphs.simulation import NodeSpec
 from cfosr_bringup.graphs.supervisor import start_node
@@ -34,6 +35,7 @@ PATIENCE = 300
 PROBES = 60  # Each takes a step of the clock, and a second of wall time
 NAMESPACE = "/restarts"
 FIRST, SECOND = "gangue_1", "gangue_2"
+ROCK = (0.25, 0.2, 0.15)
 
 
 class Plant:
@@ -45,6 +47,7 @@ class Plant:
         write_line(self.line, self.line_file)
         self.now, self.objects, self.children, self.heard_at = 1.0, [], {}, {}
         self.statuses, self.unanswered = {}, 0
+        self.coal = []
         self.states, self.jobs, self.reports, self.grips = {}, {}, {}, []
 
         self.context = rclpy.Context()
@@ -128,7 +131,9 @@ class Plant:
         speed = self.line.belt.speed
         self.belt.publish(convert.belt_to_msg(BeltState(self.now, speed * self.now, speed)))
         items = [convert.object_to_msg(item) for item in self.objects]
-        self.camera.publish(ForeignObjectArray(header=convert.header(self.now), objects=items))
+        coal = [convert.coal_to_msg(lump) for lump in self.coal]
+        header = convert.header(self.now)
+        self.camera.publish(ForeignObjectArray(header=header, objects=items, coal=coal))
         # A new process may answer before it has found us, and it answers each step only once.
         patience = time.monotonic() + 3
         self.spin_until(lambda: self.all_are_up_to_date() or time.monotonic() > patience)
@@ -171,7 +176,8 @@ class Plant:
 
     def drop(self, name, x):
         travel = self.line.belt.speed * self.now - x
-        self.objects.append(ForeignObject(name, Kind.GANGUE, travel, 0.5, mass=10.0))
+        self.objects.append(ForeignObject(name, Kind.GANGUE, travel, 0.5, 0.0, 10.0, 0.0, *ROCK))
+        self.coal.append(Body(f"coal beside {name}", travel, 0.85, 0.0, *ROCK))
 
 
 @pytest.fixture
@@ -200,9 +206,14 @@ def test_the_line_outlives_its_allocator_and_a_driver(plant):
     plant.kill(FIRST)
     plant.run_until(lambda: plant.states[SECOND].queue)
 
-    # It returns, and gets work again.
+    # Its controller takes the arm on to a chute. The new driver goes on from there, with no homing.
     plant.start(FIRST)
     plant.run_until(lambda: plant.states[FIRST].status.value == "idle")
+    orphaned = next(job for job in plant.jobs.values() if job.object.id == "orphan")
+    tool = plant.mocks[FIRST].gantry.tool_at(plant.now)
+    assert plant.states[FIRST].place == pytest.approx(orphaned.drop, abs=1e-4)
+    assert tuple(tool[:2]) == pytest.approx(orphaned.drop, abs=1e-4)
+    assert math.dist(orphaned.drop, plant.line.arms[0].home) > 0.2
     plant.drop("last", -0.5)
     plant.run_until(lambda: len(plant.reports) == 4)
 

@@ -25,10 +25,11 @@ HEARTBEAT, BELT_MAY_RUN, ALERT_KIND, SUNDRIES_PICKED = 10, 12, 15, 23
 def short_line(folder, arm_type):
     """Write a line with one arm close to its camera."""
     plant = read_line(LINES["plant"])
-    arm = replace(plant.arms[-1], type=arm_type, zone=(0.0, 1.2), home=(0.5, 1.0), grip_time=0.2)
+    arm = replace(plant.arms[-1], type=arm_type, zone=(0.0, 1.2), home=(0.5, -0.35), grip_time=0.2)
     line = replace(
         plant,
         arms=(arm,),
+        chutes=(replace(plant.chutes[0], takes=tuple(Kind)),),
         belt=replace(plant.belt, detect_at=-2.0),
         alert=replace(plant.alert, lead=1.0, stop_before=2.0),
         command_latency=0.2,

@@ -17,7 +17,7 @@ from cfosr_allocator import InputError
 from cfosr_bringup.cli.main import main
 from cfosr_bringup.graphs.simulation import NodeSpec
 from cfosr_bringup.shipped import LINES
-from cfosr_sim import write_flow
+from cfosr_sim import FlowSpec, generate_flow, write_flow
 
 rclpy = pytest.importorskip("rclpy")
 pytest.importorskip("cfosr_interfaces")
@@ -71,6 +71,8 @@ def assert_same_results(one, other):
     ],
 )
 def test_the_nodes_write_what_evaluate_writes(tmp_path, flow, line, policy, rate):
+    if line != "plant":
+        write_flow(generate_flow(FlowSpec(duration=25, max_flow=130, sundry_content=0.1), 3), flow)
     words = ["--line", line, "--flow", flow, "--policy", policy, "--seed", "5"]
     done = sim(*words, "--rate", rate, "--namespace", "belt_1", "--out", str(tmp_path / "ros"))
     assert_same_results(tmp_path / "ros", offline(tmp_path, *words))
@@ -145,8 +147,8 @@ def test_a_full_disk_stops_the_recording_and_not_the_run(tmp_path, monkeypatch):
 
 def line_of_nodes(namespace, folder):
     """Return a line whose flow outlasts our patience, however late a listener finds it."""
-    write_flow(launched.default_flow(3, duration=20 * PATIENCE, max_flow=60), folder / "long.csv")
-    common = {"line": str(LINES["plant"]), "policy": "spt"}
+    write_flow(generate_flow(FlowSpec(duration=20 * PATIENCE, max_flow=60), 3), folder / "long.csv")
+    common = {"line": str(LINES["plant_points"]), "policy": "spt"}
     played = {"flow": str(folder / "long.csv"), "rate": 20}
     return (
         NodeSpec("cfosr_sim", "simulator", namespace, common | played),
