@@ -21,7 +21,6 @@ arms:
     finger: [0.02, 0.06]
     least_opening: 0.06
   carriage: 0.5
-  overlap_moves: true
 - name: gangue_2
   type: gangue
   zone: [2.8, 4.9]
@@ -42,7 +41,6 @@ arms:
     finger: [0.02, 0.06]
     least_opening: 0.06
   carriage: 0.5
-  overlap_moves: true
 - name: gangue_3
   type: gangue
   zone: [5.6, 7.7]
@@ -63,7 +61,6 @@ arms:
     finger: [0.02, 0.06]
     least_opening: 0.06
   carriage: 0.5
-  overlap_moves: true
 - name: sundry_1
   type: sundry
   zone: [8.4, 10.9]
@@ -84,7 +81,6 @@ arms:
     finger: [0.015, 0.04]
     least_opening: 0.04
   carriage: 0.5
-  overlap_moves: true
 timing: trapezoid
 step: 0.05
 feature_max: {mass: 28.3, area: 0.09, length: 0.3}
@@ -126,4 +122,3 @@ chutes:
 - x: [8.4, 11.2]
   y: [-0.7, -0.05]
   takes: [bag, wire, wood]
-clearance: 0.015

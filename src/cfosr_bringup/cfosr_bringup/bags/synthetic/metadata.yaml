@@ -51,7 +51,7 @@ rosbag2_bagfile_information:
       serialization_format: cdr
       type: cfosr_interfaces/msg/RobotStateArray
       type_description_hash: 
-        RIHS01_f52886d5e6f99102c14c260545c0ace1157c449c0b59d32ca462dcdbd648837c
+        RIHS01_9de895f29af4eab02b63821401630991903664d388900c22fa42b7ebf702037f
   - message_count: 1094
     topic_metadata:
       name: /belt_1/assignments
@@ -62,7 +62,7 @@ rosbag2_bagfile_information:
       serialization_format: cdr
       type: cfosr_interfaces/msg/AssignmentArray
       type_description_hash: 
-        RIHS01_b09b95a2f9426a5412f0546ef5ff1a916a5f00a27995db27256c0c33568fab93
+        RIHS01_7e6182757e322eab7b079d18f05ac83f356b3cb45aa7effb389b732107c2b046
   - message_count: 0
     topic_metadata:
       name: /belt_1/alerts
