@@ -69,7 +69,8 @@ class MockGantry(MockController):
 
     def tool_at(self, now: float) -> Array:
         """Return the tool's x, y, z [m] and yaw [rad] in the belt frame."""
-        return self.at(now).positions + np.array([*self._arm.home, self._arm.lift, 0.0])
+        home: Array = np.array([*self._arm.home, self._arm.lift, 0.0])
+        return home + self.at(now).positions
 
     def _grip(self, now: float) -> str:
         """Take the object at the tool. Return why that fails, or ""."""
