@@ -21,7 +21,9 @@ if __name__ == "__main__":
     for name, line_file, flow_file in cases():
         if name in (sys.argv[1:] or [name]):
             line, flow = read_line(line_file), read_flow(flow_file)
-            advice, seconds = timed(advise, line, halves_of(name, flow, DURATION), "lookahead")
+            advice, seconds = timed(
+                advise, line, halves_of(name, flow, line, DURATION), "lookahead"
+            )
             before = evaluate(line, flow)
             after, one_run = timed(evaluate, advice.advised, flow)
             whole = after.metrics.score / before.metrics.score - 1

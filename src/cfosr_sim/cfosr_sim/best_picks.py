@@ -7,7 +7,7 @@ picked already. It starts and ends wherever in the arm's chutes that is quickest
 import bisect
 import functools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -24,8 +24,6 @@ from cfosr_allocator.model.timing.base import Point, first_meeting
 from cfosr_allocator.model.timing.maths import Values
 
 Indices = NDArray[np.intp]
-
-_SPECK = 1e-4  # [m] The side of a load that can go as near to a chute's edge as any
 
 
 class Area(NamedTuple):
@@ -47,13 +45,7 @@ class Area(NamedTuple):
 
 
 class BestPicks:
-    """One arm's best pick of each object that it can take, with the belt at the line's speed.
-
-    Args:
-        line: The line.
-        arm: One of its arms.
-        objects: The objects.
-        coal: The coal among them, in order of travel. With None, the detector reports none.
+    """One arm's best pick of each object that it can take.
 
     Attributes:
         arm: The arm.
@@ -64,13 +56,13 @@ class BestPicks:
     """
 
     def __init__(
-        self, line: Line, arm: Arm, objects: Sequence[ForeignObject], coal: Sequence[Body] | None
+        self, line: Line, arm: Arm, handlings: Mapping[int, Handling], starts: Sequence[Area]
     ) -> None:
         self.arm = arm
-        self.starts = [Area.of(Drop.at(*arm.home)), *resting_areas(line, arm)]
+        self.starts = starts
+        self._line = line
+        self._handlings = handlings
         self._timing = TIMINGS[line.timing]
-        self._speed = line.belt.speed
-        handlings = dict(_easiest_handlings(line, arm, objects, coal))
         self.tasks: Indices = np.array(list(handlings), dtype=np.intp)
         drops = max((len(handling.drops) for handling in handlings.values()), default=1)
         rows = [handling.flattened(drops) for handling in handlings.values()]
@@ -78,14 +70,25 @@ class BestPicks:
         # A value that all objects share is kept once, which saves memory on a fine time grid.
         self._values = [y, *(row[0] if len(set(row)) == 1 else row for row in others)]
 
+    def between(self, start_side: int, drop_side: int) -> "BestPicks":
+        """Return the picks from one side of the belt to one side: 0 is the near, and 1 the far."""
+        middle = self._line.belt.width / 2
+        starts = [a for a in self.starts if start_side in (a.y_from > middle, a.y_to > middle)]
+        handlings = {}
+        for task, handling in self._handlings.items() if starts else ():
+            if drops := tuple(drop for drop in handling.drops if (drop.y > middle) == drop_side):
+                handlings[task] = handling._replace(drops=drops)
+        return BestPicks(self._line, self.arm, handlings, starts)
+
     def handling(self, own: Indices | slice = slice(None)) -> Handling:
         """Return some of the picks, or all, as arrays."""
         return Handling.unflattened([row[own] if np.ndim(row) else row for row in self._values])
 
-    def motion(self, handling: Handling, x: Values, starts: Sequence[Area] = ()) -> Motion:
+    def motion(
+        self, handling: Handling, x: Values, speed: float, starts: Sequence[Area] = ()
+    ) -> Motion:
         """Time picks that leave while their objects are at ``x``, from the best of some starts."""
         arm = self.arm
-        speed = self._speed
         # From here, the tool is level with the object just as it reaches the belt's speed.
         ideal_x = x + speed * arm.margin + speed**2 / (2 * arm.along.accel)
         places = (area.nearest(ideal_x, handling.y) for area in starts or self.starts)
@@ -99,10 +102,10 @@ class BestPicks:
 
         return self._timing.estimate(arm, functools.reduce(better, places), x, handling, speed)
 
-    def latest_departure(self, handling: Handling, start: Area) -> Values:
+    def latest_departure(self, handling: Handling, start: Area, speed: float) -> Values:
         """Return each object's x [m] up to which leaving sooner would only mean a longer wait."""
-        place = start.nearest(first_meeting(np, self.arm, handling, self._speed), handling.y)
-        return self._timing.latest_departure(self.arm, place, handling, self._speed)
+        place = start.nearest(first_meeting(np, self.arm, handling, speed), handling.y)
+        return self._timing.latest_departure(self.arm, place, handling, speed)
 
     def at_rest(self) -> Motion:
         """Time all picks as if the belt stood, and travel along it took no time."""
@@ -110,9 +113,17 @@ class BestPicks:
         handling = self.handling()
         drops = tuple(Drop.at(x, drop.y) for drop in handling.drops)
         sides = np.array([area.nearest(x, handling.y)[1] for area in self.starts])
-        y = np.choose(abs(sides - handling.y).argmin(axis=0), sides)
+        y = sides[abs(sides - handling.y).argmin(axis=0), np.arange(len(self.tasks))]
         level = handling._replace(drops=drops)
         return self._timing.estimate(self.arm, (x, y), x, level, 0.0, meet_from=x)
+
+
+def best_picks(
+    line: Line, arm: Arm, objects: Sequence[ForeignObject], coal: Sequence[Body] | None
+) -> BestPicks:
+    """Return an arm's best picks. ``coal`` is in order of travel, or None if none is reported."""
+    starts = dict.fromkeys([Area.of(Drop.at(*arm.home)), *resting_areas(line, arm)])
+    return BestPicks(line, arm, dict(_easiest_handlings(line, arm, objects, coal)), list(starts))
 
 
 def kinds_of(arm: Arm) -> tuple[Kind, ...]:
@@ -128,10 +139,11 @@ def chutes_of(line: Line, arm: Arm) -> list[Chute]:
 
 def resting_areas(line: Line, arm: Arm) -> list[Area]:
     """Return every place at which an arm may release, which is its home if there are no chutes."""
+    # No load can go nearer to a chute's edges than one with no size.
+    specks = [Body("", 0.0, y) for y in (0.0, line.belt.width)]
     areas = []
     for kind in kinds_of(arm):
-        specks = (_square(ForeignObject("", kind, 0.0, y), _SPECK) for y in (0.0, line.belt.width))
-        near, far = (drops_for(line, arm, speck.kind, outline(speck), 0.0) for speck in specks)
+        near, far = (drops_for(line, arm, kind, speck, 0.0) for speck in specks)
         areas += [Area(*drop, other.y) for drop, other in zip(near, far, strict=True)]
     return list(dict.fromkeys(areas))
 
@@ -149,14 +161,11 @@ def _easiest_handlings(
             site = Site(line, item, lumps.around(item), is_surveyed=coal is not None)
             if (grip := site.easiest_grip(arm)) is None:
                 continue
-            box = outline(item)  # However it is turned, its box covers this square
-            handling = handling_of(line, arm, _square(item, min(box.length, box.width)), grip)
+            box = outline(item)
+            side = min(box.length, box.width)  # However it is turned, it spans this square
+            handling = handling_of(line, arm, replace(item, yaw=0.0, length=side, width=side), grip)
         if handling.drops:
             yield task, handling
-
-
-def _square(item: ForeignObject, side: float) -> ForeignObject:
-    return replace(item, yaw=0.0, length=side, width=side)
 
 
 class _Lumps:

@@ -165,9 +165,9 @@ def test_the_samples_of_a_study_keep_the_sides_and_the_coal_around_an_object():
         return tuple(replace(one, time=one.time + 500 * (one.time > 100)) for one in things)
 
     paused = Flow(later(FLOW.objects), coal=later(FLOW.coal))
-    load = recorded_load("file", paused, 100, [0])
+    load = recorded_load("file", paused, line_with(0.5, 0.8), 100, [0])
     assert load.whole == paused
-    halves = halves_of("file", paused, 60)
+    halves = halves_of("file", paused, line_with(0.5, 0.8), 60)
     originals = {(o.y, o.yaw, o.width, o.height): o for o in paused.objects}
     for sample in (*load.samples, halves.search, halves.held_out):
         kept = [

@@ -1,7 +1,7 @@
 """Where objects are released."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from cfosr_allocator.model.objects import Kind
@@ -49,6 +49,12 @@ class Chute(Settings):
     def is_under(self, place: Place) -> bool:
         """Say whether a place is over this chute."""
         return self.x[0] <= place.x <= self.x[1] and self.y[0] <= place.y <= self.y[1]
+
+    def shifted(self, along: float, across: float) -> "Chute":
+        """Return the chute in another place [m], to the micrometre."""
+        x = (round(self.x[0] + along, 6), round(self.x[1] + along, 6))
+        y = (round(self.y[0] + across, 6), round(self.y[1] + across, 6))
+        return replace(self, x=x, y=y)
 
     def _check(self) -> None:
         for name in ("x", "y"):

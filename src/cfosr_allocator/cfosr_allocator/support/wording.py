@@ -31,3 +31,8 @@ def mass(kilograms: float) -> str:
     if kilograms >= 10_000:
         return f"{kilograms / 1000:,.1f} t"
     return f"{kilograms:,.0f} kg" if kilograms >= 10 else f"{kilograms:.2g} kg"
+
+
+def sentence(text: str) -> str:
+    """Give a clause a capital letter and a full stop."""
+    return f"{text[:1].upper()}{text[1:]}."

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from cfosr_allocator import read_line, write_line
+from cfosr_allocator import write_line
 from cfosr_bringup.cli.main import main
 from cfosr_bringup.shipped import LINES
 from cfosr_sim import write_flow
@@ -34,7 +34,7 @@ def test_with_no_arguments_it_checks_the_default_line(check):
     assert status == 0
     assert text.startswith("Line plant")
     assert text.count("s a pick") == 4
-    assert text.endswith("Warnings none") == read_line(LINES["plant"]).is_solid
+    assert text.endswith("Warnings none")
 
 
 def test_it_counts_the_coal_and_says_how_much_of_the_belt_is_covered(check):

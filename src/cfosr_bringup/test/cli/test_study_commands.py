@@ -10,10 +10,12 @@ from cfosr_allocator.model.belt_control import BeltControl
 from cfosr_bringup.cli.main import main
 from cfosr_bringup.shipped import CATALOGUES, LINES
 from cfosr_sim import Flow, FlowObject, FlowSpec, evaluate, generate_flow, read_flow, write_flow
+from chute_lines import GANTRY, SOLID, TROUGH, among_coal
 
 pytestmark = pytest.mark.slow
 
 QUICK = ("--policy", "bf", "--max-arms", 2, "--seeds", 3, "--duration", 20, "--effort", 6)
+POINTS = ("--line", "plant_points")
 OWN_POLICY = """
 from cfosr_allocator import Decision, Policy
 
@@ -76,6 +78,28 @@ def test_size_writes_a_line_that_meets_the_target(cfosr, tmp_path):
     assert results(tmp_path, "layouts.csv") == (rows, summary, page)
 
 
+@pytest.mark.parametrize("catalogue", [(), ("--catalogue", "invented")])
+def test_size_lays_out_a_solid_line_or_says_that_it_ran_on_points(cfosr, tmp_path, catalogue):
+    words = ("--policy", "spt", "--max-arms", 1, "--seeds", 2, "--duration", 10, "--speeds", 0.9)
+    status, out, _ = cfosr("size", *words, *catalogue, "--target", 0)
+    path = tmp_path / "out" / "line.yaml"
+    line = read_line(path)
+    assert status == 0
+    assert line.is_solid == bool(line.chutes) == (not catalogue)
+    assert all(("run on points" in text) == bool(catalogue) for text in (out, path.read_text()))
+
+
+@pytest.mark.parametrize("words", [("compare",), ("tune", "--method", "exhaustive")])
+def test_a_study_of_a_solid_line_warns_of_a_low_lift_and_of_no_coal(cfosr, tmp_path, words):
+    write_line(replace(SOLID, arms=(replace(GANTRY, lift=0.1),), chutes=(TROUGH,)), "low.yaml")
+    write_flow(replace(among_coal(4), coal=()), "bare.csv")
+    status, out, _ = cfosr(*words, "--line", "low.yaml", "--flow", "bare.csv")
+    assert status == 0
+    for text in (out, (tmp_path / "out" / "report.html").read_text()):
+        assert "The lift of g is below" in text
+        assert "No coal is reported" in text
+
+
 def test_size_keeps_the_arms_and_moves_their_chutes(cfosr, tmp_path):
     given = Path(__file__).parents[4] / "benchmarks/cases/two_arms.yaml"
     words = ("--keep-arms", "--line", given, "--policy", "spt", "--duration", 40)
@@ -104,7 +128,7 @@ def test_keep_arms_refuses_what_it_cannot_use(cfosr, words, cause):
 def test_a_study_leaves_out_belt_control_and_says_so(cfosr, tmp_path, words):
     wires = [FlowObject(str(n), Kind.WIRE, 10 + n / 4, 0.4, length=0.2) for n in range(12)]
     write_flow(Flow((*wires, FlowObject("rock", Kind.GANGUE, 21, 0.4, mass=9))), "wires.csv")
-    line = read_line(LINES["plant"])
+    line = read_line(LINES["plant_points"])
     line = replace(line, arms=line.arms[-1:])
     summaries = []
     for control in (None, BeltControl()):
@@ -121,14 +145,14 @@ def test_a_study_leaves_out_belt_control_and_says_so(cfosr, tmp_path, words):
 
 def test_size_refuses_a_belt_that_belt_control_could_not_slow(cfosr):
     write_line(
-        replace(read_line(LINES["plant"]), belt_control=BeltControl(min_speed=0.4)), "l.yaml"
+        replace(read_line(LINES["plant_points"]), belt_control=BeltControl(min_speed=0.4)), "l.yaml"
     )
     status, _, err = cfosr("size", "--line", "l.yaml", "--speeds", "0.4,0.8")
     assert (status, "0.4 m/s is not above the line's belt_control.min_speed" in err) == (2, True)
 
 
 def test_a_narrow_miss_keeps_the_front_and_says_so(cfosr, tmp_path):
-    status, _, err = cfosr("size", *QUICK, "--max-flow", "60,90", "--target", 0.85)
+    status, _, err = cfosr("size", *QUICK, *POINTS, "--max-flow", "60,90", "--target", 0.85)
     _, summary, page = results(tmp_path, "layouts.csv")
     assert (status, summary["met"]) == (2, False)
     assert list(summary["chosen"]["scores"]) == ["60 kg/s", "90 kg/s"]
@@ -148,7 +172,7 @@ def test_a_study_on_the_paper_s_timing_says_that_real_arms_are_slower(cfosr, tmp
 def test_names_from_a_catalogue_stay_text(cfosr, tmp_path):
     text = CATALOGUES["invented"].read_text().replace("name: gangue\n", 'name: "<i>$x$"\n')
     (tmp_path / "mine.yaml").write_text(text)
-    assert cfosr("size", *QUICK, "--catalogue", "mine.yaml", "--target", 0.2)[0] == 0
+    assert cfosr("size", *QUICK, *POINTS, "--catalogue", "mine.yaml", "--target", 0.2)[0] == 0
     page = results(tmp_path, "layouts.csv")[2]
     assert "&lt;i&gt;$x$" in page
     assert "<i>$x$" not in page
@@ -161,7 +185,7 @@ def test_names_from_a_catalogue_stay_text(cfosr, tmp_path):
         (("size", "--catalogue", "empty.yaml"), "empty.yaml, line 1: arms: the catalogue is empty"),
         (("size", "--catalogue", "blank.yaml"), "blank.yaml: is empty"),
         (("size", "--target", 90), "--target: must be a number from 0 to 1"),
-        (("size", "--max-arms", 1), "a score of 0.9 is out of reach on 80 kg/s"),
+        (("size", *POINTS, "--max-arms", 1), "a score of 0.9 is out of reach on 80 kg/s"),
         (("size", "--speeds", "0.5,fast"), "--speeds: must be a number"),
         (("size", "--speeds", 9), "no arm of the catalogue is faster"),
         (("size", "--flow", "flow.csv", "--max-flow", 80), "cannot go with --flow"),

@@ -10,7 +10,7 @@ from cfosr_allocator import Arm, Body, ForeignObject, Kind, Line
 from cfosr_allocator.model.timing import TIMINGS, Handling
 from cfosr_allocator.model.timing.base import first_meeting
 from cfosr_allocator.model.timing.maths import FLOAT_MATHS
-from cfosr_sim.best_picks import Area, BestPicks, resting_areas
+from cfosr_sim.best_picks import Area, BestPicks, best_picks, resting_areas
 
 _SAMPLES = 200
 _DEPARTURES = 400
@@ -56,7 +56,7 @@ def capability(
     else:
         sample = [item for item in objects if arm.can_take(item)]
         sample = sample[:: len(sample) // _SAMPLES + 1]
-    picks = BestPicks(line, arm, sample, coal)
+    picks = best_picks(line, arm, sample, coal)
     departure = _earliest_departure(line, picks)
     sight_needed = departure - speed * (line.command_latency + line.step)
     if not len(picks.tasks):
@@ -82,14 +82,17 @@ def _earliest_departure(line: Line, picks: BestPicks) -> float:
     edges = Handling.of_point(arm, np.array([0.0, line.belt.width]), math.pi / 2)
     edges = edges._replace(rail_start=line.rails[arm.name].start)
     starts = resting_areas(line, arm) or picks.starts
-    return min(float(picks.latest_departure(edges, start).min()) for start in starts)
+    return min(
+        float(picks.latest_departure(edges, start, line.belt.speed).min()) for start in starts
+    )
 
 
 def _pick_time(line: Line, picks: BestPicks, earliest: float) -> float | None:
     first_sight = line.belt.detect_at + line.belt.speed * line.command_latency
     x = np.linspace(max(first_sight, earliest), picks.arm.zone[1], _DEPARTURES)
     handling = picks.handling(np.arange(len(picks.tasks))[:, None])
-    motion = picks.motion(handling, x, [Area.of(drop) for drop in handling.drops])
+    starts = [Area.of(drop) for drop in handling.drops]
+    motion = picks.motion(handling, x, line.belt.speed, starts)
     legal = motion.feasible & (x >= first_sight)
     quickest = np.where(legal, motion.duration, np.inf).min(axis=1)
     possible = quickest[np.isfinite(quickest)]

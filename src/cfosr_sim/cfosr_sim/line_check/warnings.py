@@ -13,6 +13,7 @@ from cfosr_allocator.model.grips import can_handle
 from cfosr_allocator.model.line import SURROUNDINGS
 from cfosr_allocator.model.objects import TaskClass
 from cfosr_allocator.model.rails import gap_needed
+from cfosr_allocator.support.wording import sentence
 from cfosr_records.flows import Flow
 from cfosr_records.results.caveats import clearance_warnings
 from cfosr_records.results.reach import within_reach
@@ -74,9 +75,8 @@ def review(line: Line, flow: Flow | None = None) -> Review:
 
     Without a flow, the sizes and the masses are those of the line's synthetic flow.
     """
-    bodies, warnings = (
-        (flow, _sentences(clearance_warnings(line, flow))) if flow else _assumed(line)
-    )
+    bodies, clauses = (flow, clearance_warnings(line, flow)) if flow else _assumed(line)
+    warnings = [sentence(clause) for clause in clauses]
     objects = bodies.placed_on(line) if bodies else None
     coal = bodies.coal_on(line) if bodies and bodies.coal else None
     arms = [capability(line, arm, objects, coal) for arm in line.arms]
@@ -99,16 +99,10 @@ def _assumed(line: Line) -> tuple[Flow | None, list[str]]:
     try:
         flow = load_flow("", line)
     except InputError as error:
-        return None, [
-            f"No synthetic flow fits this line, so give a flow to check it with: {error}."
-        ]
+        return None, [f"no synthetic flow fits this line, so give a flow to check it with: {error}"]
     low_lifts = [f"in the synthetic flow, {text}" for text in clearance_warnings(line, flow)]
     needs_bodies = line.is_solid or line.chutes or any(arm.moving_mass for arm in line.arms)
-    return flow if needs_bodies else None, _sentences(low_lifts)
-
-
-def _sentences(texts: Sequence[str]) -> list[str]:
-    return [f"{text[0].upper()}{text[1:]}." for text in texts]
+    return flow if needs_bodies else None, low_lifts
 
 
 def _about_arm(line: Line, able: Capability) -> Iterator[str]:

@@ -1,12 +1,14 @@
 """Finds the mix of FIFO, BF and SPT with the best score: the baseline that a planner must beat."""
 
+import functools
 import itertools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import NamedTuple
 
 from cfosr_allocator import ForeignObject, Line
 from cfosr_allocator.model.objects import TaskClass
+from cfosr_allocator.model.rails import Rail
 from cfosr_allocator.policies.rules import RULES
 from cfosr_records.flows import Flow
 from cfosr_records.results.metrics import Metrics
@@ -18,6 +20,7 @@ from cfosr_sim.studies.worth import worth_of
 # The most mixes times objects for which every mix is tried; either takes some tens of seconds.
 _ARM_BY_ARM_EFFORT = 750_000
 _WHOLE_LINE_EFFORT = 150_000
+_SOLID_EFFORT = 15  # An object among its neighbours takes as long to simulate as so many points
 
 
 class BestMix(NamedTuple):
@@ -36,7 +39,9 @@ def best_rule_mix(line: Line, flow: Flow, seed: int = 0, runner: Runner | None =
     runner = runner or Runner()
     trials = Trials(Case(line, flow, seed), runner)
     arms = len(line.arms)
-    effort = len(RULES) ** arms * max(len(flow.objects), 100)
+    effort = len(RULES) ** arms * max(
+        len(flow.objects) * (_SOLID_EFFORT if line.is_solid else 1), 100
+    )
     exhaustive = True
     if effort <= _ARM_BY_ARM_EFFORT and _independent(line, flow):
         policy = _arm_by_arm(line, flow, runner)
@@ -77,9 +82,13 @@ def _independent(line: Line, flow: Flow) -> bool:
 
 @dataclass(frozen=True)
 class _Station(Line):
-    """One arm of a line. Which gangue is small still depends on the whole line's arms."""
+    """One arm of a line. Its rail, and which gangue is small, still depend on the whole line."""
 
     whole: Line = field(kw_only=True)
+
+    @functools.cached_property
+    def rails(self) -> Mapping[str, Rail]:
+        return self.whole.rails
 
     def task_class(self, item: ForeignObject, small_up_to: float | None = None) -> TaskClass:  # noqa: ARG002
         return self.whole.task_class(item)

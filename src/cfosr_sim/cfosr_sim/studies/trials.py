@@ -5,8 +5,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from cfosr_allocator import Line
+from cfosr_allocator.support.wording import sentence
 from cfosr_records.flows import Flow
-from cfosr_records.results.caveats import line_caveats
+from cfosr_records.results.caveats import clearance_warnings, line_caveats
 from cfosr_records.results.metrics import Metrics
 from cfosr_records.results.result import Result
 from cfosr_sim.simulation.run import evaluate
@@ -55,9 +56,9 @@ def simulate(job: tuple[Line, Flow, str, int]) -> Metrics:
     return run_uncontrolled(*job).metrics
 
 
-def study_caveats(line: Line) -> list[str]:
+def study_caveats(line: Line, flow: Flow) -> list[str]:
     """Return the reasons for which a real line would not do as it does in a study."""
-    caveats = line_caveats(line)
+    caveats = line_caveats(line) + [sentence(text) for text in clearance_warnings(line, flow)]
     if line.belt_control:
         caveats.append(
             "These runs leave out belt_control, so the belt is never slowed. With it, `cfosr "

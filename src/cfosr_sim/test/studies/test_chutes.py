@@ -17,8 +17,8 @@ from small_cases import ARM
 SECOND = replace(ARM, name="b", zone=(2.8, 5.3), home=(2.8, -0.1))
 LINE = Line(Belt(0.5, 0.8, -4.0), (ARM, SECOND))
 FLOW = generate_flow(FlowSpec(80, max_flow=130, sundry_content=0), 0)
-HALVES = halves_of("flow", FLOW, 120)
-SHORT = halves_of("flow", FLOW, 15)
+HALVES = halves_of("flow", FLOW, LINE, 120)
+SHORT = halves_of("flow", FLOW, LINE, 15)
 
 
 def ids(flow):
@@ -43,7 +43,7 @@ def test_the_halves_of_a_short_flow_share_out_its_objects():
 
 def test_the_halves_of_a_long_flow_are_short_and_come_from_all_of_it():
     long = generate_flow(FlowSpec(3000), 0)
-    halves, times = halves_of("flow", long, 60), {item.id: item.time for item in long.objects}
+    halves, times = halves_of("flow", long, LINE, 60), {item.id: item.time for item in long.objects}
     assert set(ids(halves.search)).isdisjoint(ids(halves.held_out))
     for half in (halves.search, halves.held_out):
         assert 50 < half.objects[-1].time - half.objects[0].time < 75
@@ -80,7 +80,7 @@ def test_the_zones_can_spare_what_is_said(advice):
 
 
 def test_homes_stay_if_the_line_picks_everything_anyway():
-    found = advise(LINE, halves_of("flow", Flow(FLOW.objects[::15]), 120), "spt")
+    found = advise(LINE, halves_of("flow", Flow(FLOW.objects[::15]), LINE, 120), "spt")
     assert (found.advised, found.gain) == (LINE, 0)
     assert verdict(found).startswith("Keep the homes")
 

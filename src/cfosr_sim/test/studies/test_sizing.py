@@ -143,7 +143,7 @@ def test_the_ceiling_buys_whole_arms():
 
 def test_samples_of_a_flow_differ_but_keep_its_rate():
     flow = generate_flow(FlowSpec(600))
-    samples = recorded_load("file", flow, 100, range(20)).samples
+    samples = recorded_load("file", flow, BASE, 100, range(20)).samples
     assert len(set(samples)) == 20
     assert fmean(len(sample.objects) for sample in samples) == pytest.approx(
         len(flow.objects) / 6, rel=0.03
@@ -154,7 +154,7 @@ def test_samples_of_a_flow_differ_but_keep_its_rate():
 def test_a_pause_in_a_file_leaves_no_sample_empty():
     shift = generate_flow(FlowSpec(300)).objects
     next_day = tuple(replace(o, id=f"{o.id}b", time=o.time + 86400) for o in shift)
-    load = recorded_load("file", Flow(shift + next_day), 100, range(20))
+    load = recorded_load("file", Flow(shift + next_day), BASE, 100, range(20))
     assert load.objects / 20 == pytest.approx(len(shift) / 3, rel=0.06)
     assert load.whole.objects == shift + next_day
 
@@ -164,4 +164,4 @@ def test_too_short_a_flow_is_not_sized_for(times):
     first = generate_flow(FlowSpec(20)).objects[0]
     flow = Flow(tuple(replace(first, id=str(time), time=time) for time in times))
     with pytest.raises(InputError, match=f"file: is too short to size for, with {len(times)} obj"):
-        recorded_load("file", flow, 10, [0])
+        recorded_load("file", flow, BASE, 10, [0])

@@ -46,9 +46,8 @@ def test_the_grid_has_a_pick_as_good_as_every_legal_one(timing, cell):
     for _ in range(25):
         line, flow = odd_line(draw, timing), burst(draw, 3)
         objects, times = flow.placed_on(line), np.arange(0, 30, 0.00077)
-        for arm, own in zip(
-            line.arms, departures_of(line, objects, flow.belt_on(line)), strict=True
-        ):
+        for arm in filter(lambda arm: any(map(arm.can_take, objects)), line.arms):
+            ((own,),) = departures_of(replace(line, arms=(arm,)), objects, None, flow.belt_on(line))
             picks = own.picks(cell)
             for task, item in enumerate(objects):
                 free = free_after(line, arm, item, times)
@@ -63,9 +62,18 @@ def test_the_grid_has_a_pick_as_good_as_every_legal_one(timing, cell):
 def test_the_network_finds_the_best_chain_of_each_arm():
     first = Picks(*np.array([(0, 0, 5), (1, 1, 3), (2, 3, 9), (0, 8, 12)]).T)
     second = Picks(*np.array([(2, 0, 4), (1, 3, 6), (3, 7, 7)]).T)
-    total, taken = Network([first, second], 4).best_chains(np.array([1.0, 2.0, 4.0, 0.5]))
+    total, taken = Network([[first], [second]], 4).best_chains(np.array([1.0, 2.0, 4.0, 0.5]))
     assert total == (2 + 4) + (4 + 0.5)
     assert taken.tolist() == [0, 1, 2, 1]
+
+
+def test_a_chain_goes_on_from_the_side_on_which_it_ended():
+    stays_near = Picks(*np.array([(0, 0, 2), (2, 5, 7)]).T, (0, 0))
+    crosses = Picks(*np.array([(1, 0, 3)]).T, (0, 1))
+    stays_far = Picks(*np.array([(3, 3, 5)]).T, (1, 1))
+    network = Network([[stays_near, crosses, stays_far]], 4)
+    assert network.best_chains(np.array([2.0, 1.0, 1.0, 4.0]))[0] == 1 + 4
+    assert network.best_chains(np.array([2.0, 1.0, 4.0, 4.0]))[1].tolist() == [1, 0, 1, 0]
 
 
 def test_what_no_arm_can_take_or_reach_is_left_out():

@@ -25,6 +25,7 @@ from cfosr_sim.studies.size.search import size
 from cfosr_sim.studies.size.sizing import Need
 
 _INVENTED = "invented"
+_INVENTED_SOLID = "invented_solid"
 _ONLY_FOR_NEW_ARMS = ("target", "catalogue", "speeds", "max_arms", "seeds", "effort")
 
 
@@ -36,9 +37,10 @@ _OPTIONS = (
     Option("target", "0.9", "the score to reach on every flow", bounded(float, 0, 1)),
     Option(
         "catalogue",
-        _INVENTED,
-        f"a catalogue of arms and belts with their costs, or {', '.join(CATALOGUES)}",
-        lambda text: locate(text, CATALOGUES),
+        "",
+        f"a catalogue of arms and belts with their costs; left out, {_INVENTED_SOLID} for a line "
+        f"with jaws, and {_INVENTED} for any other",
+        lambda text: text and locate(text, CATALOGUES),
     ),
     options.FLOW._replace(description="a flow file or bag to size for, instead of synthetic flows"),
     options.TOPIC,
@@ -70,7 +72,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--keep-arms",
         action="store_true",
-        help="keep the line's arms and zones, and search where their chutes (homes) belong",
+        help="keep the line's arms and zones, and search where their bins or homes belong",
     )
     options.add_options(parser, (*_OPTIONS, *study_options.OPTIONS, options.out("size")))
 
@@ -82,9 +84,11 @@ def run(args: argparse.Namespace) -> int:
     options.settle_line(args)
     if args.keep_arms:
         return _place_chutes(args)
-    for source in (args.line, args.catalogue):
+    base = read_line(args.line)
+    offer = args.catalogue or CATALOGUES[_INVENTED_SOLID if base.is_solid else _INVENTED]
+    for source in (args.line, offer):
         options.spare_input(source, args.out, ["line.yaml"])
-    base, catalogue = read_line(args.line), read_settings(args.catalogue, Catalogue)
+    catalogue = read_settings(offer, Catalogue)
     if args.speeds or not catalogue.belts:
         catalogue = catalogue.at_speeds(args.speeds or [base.belt.speed])
     loads = _loads(args, base, catalogue)
@@ -93,7 +97,7 @@ def run(args: argparse.Namespace) -> int:
         sizing = size(need, runner)
 
     notes = [] if args.flow else ["The flows are synthetic."]
-    if args.catalogue == CATALOGUES[_INVENTED]:
+    if offer in CATALOGUES.values():
         notes.append("The arms and their costs are invented; give your own with --catalogue.")
     notes += caveats(sizing)
     folder = Path(args.out)
@@ -122,7 +126,7 @@ def _place_chutes(args: argparse.Namespace) -> int:
     else:
         (spec,) = _specs(args, line, 2 * args.duration, [args.seed])
         name, flow = "the synthetic flow", generate_flow(spec, args.seed)
-    halves = halves_of(name, flow, args.duration)
+    halves = halves_of(name, flow, line, args.duration)
     with study_options.open_runner(args, [args.policy]) as runner:
         advice = advise(line, halves, args.policy, runner)
 
@@ -136,14 +140,13 @@ def _place_chutes(args: argparse.Namespace) -> int:
 
 def _loads(args: argparse.Namespace, base: Line, catalogue: Catalogue) -> list[Load]:
     seeds = range(args.seed, args.seed + args.seeds)
+    uncontrolled = replace(base, belt_control=None)
+    lines = [catalogue.build(uncontrolled, layout) for layout in catalogue.layouts(max_arms=1)]
+    # Bodies that lie apart on the slowest belt do so on all.
+    line = min(lines, key=lambda line: (not line.is_solid, line.belt.speed))
     if not args.flow:
-        uncontrolled = replace(base, belt_control=None)
-        lines = [catalogue.build(uncontrolled, layout) for layout in catalogue.layouts(max_arms=1)]
-        # Bodies that lie apart on the slowest belt do so on all.
-        line = min(lines, key=lambda line: (not line.is_solid, line.belt.speed))
-        specs = _specs(args, line, args.duration, seeds)
-        return [synthetic_load(spec, seeds) for spec in specs]
-    return [recorded_load(*_recorded(args, base), args.duration, seeds)]
+        return [synthetic_load(spec, seeds) for spec in _specs(args, line, args.duration, seeds)]
+    return [recorded_load(*_recorded(args, base), line, args.duration, seeds)]
 
 
 def _specs(

@@ -1,11 +1,15 @@
 """An upper bound on the score, which tells a poor policy from too few arms."""
 
+import bisect
 import itertools
 import math
+from collections.abc import Sequence
+from operator import attrgetter
 
 import numpy as np
 
-from cfosr_allocator import Line
+from cfosr_allocator import Body, ForeignObject, Line
+from cfosr_allocator.model.belt_load import COAL_WITHIN
 from cfosr_records.flows import Flow
 from cfosr_sim.simulation.ground_truth import GroundTruth
 from cfosr_sim.studies.bound.lagrangian import Piece, most_worth
@@ -25,6 +29,9 @@ def upper_bound(line: Line, flow: Flow, runner: Runner | None = None) -> float:
     then still holds, but is looser. The line's ``belt_control`` is left out: a belt that is slowed
     gives the arms more time, so such a run can score above the bound, at less throughput.
 
+    On a line with jaws, each object has the easiest grip that the coal allows, as if its foreign
+    neighbours were gone. One that the coal alone leaves no room for counts as lost.
+
     Args:
         line: The line.
         flow: The objects that come along its belt.
@@ -37,5 +44,16 @@ def upper_bound(line: Line, flow: Flow, runner: Runner | None = None) -> float:
     worth, count = worth_of(line, objects), len(objects)
     cuts = np.linspace(0, count, math.ceil(count / PIECE_OBJECTS) + 1, dtype=int)
     belt = flow.belt_on(line)
-    pieces = [Piece(line, belt, objects[a:b], worth[a:b]) for a, b in itertools.pairwise(cuts)]
+    coal = flow.coal_on(line) if line.is_solid else []
+    pieces = [
+        Piece(line, belt, objects[a:b], worth[a:b], _coal_among(objects[a:b], coal))
+        for a, b in itertools.pairwise(cuts)
+    ]
     return min(math.fsum((runner or Runner()).map(most_worth, pieces, "Bound", slow=True)), 1.0)
+
+
+def _coal_among(objects: Sequence[ForeignObject], coal: Sequence[Body]) -> Sequence[Body] | None:
+    """Return the coal that bears on some objects, or None if there is none."""
+    travel = attrgetter("travel")
+    first = bisect.bisect_left(coal, objects[0].travel - COAL_WITHIN, key=travel)
+    return coal[first : bisect.bisect(coal, objects[-1].travel + COAL_WITHIN, key=travel)] or None

@@ -1,8 +1,7 @@
-"""Finds better homes for a line's arms, and confirms them on flow that was not searched on."""
+"""Finds better homes or bins for a line, and confirms them on flow that was not searched on."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from statistics import fmean
 from typing import NamedTuple
 
@@ -10,9 +9,10 @@ from cfosr_allocator import InputError, Line, make_policy
 from cfosr_records.flows import Flow
 from cfosr_records.results.metrics import Metrics
 from cfosr_records.results.result import Fate
+from cfosr_sim.studies.chutes.bins import stand_ins, with_bins
 from cfosr_sim.studies.chutes.halves import Halves
 from cfosr_sim.studies.chutes.homes import best_homes
-from cfosr_sim.studies.chutes.variants import Variants
+from cfosr_sim.studies.chutes.variants import Variants, with_arms
 from cfosr_sim.studies.chutes.zones import Shortening, shortening
 from cfosr_sim.studies.runner import Runner
 from cfosr_sim.studies.size.sizing import assured_mean
@@ -35,14 +35,14 @@ class Advice(NamedTuple):
 
     Attributes:
         given: The line as it is.
-        advised: The line with the homes to use. They are the given ones unless others did better.
+        advised: The line with the homes and bins to use: the given ones, unless others did better.
         policy: What both ran.
         halves: The flows that they ran on.
         searched: The scores of the given and the advised line on the half that was searched on.
         before: The given line on the held-out half.
         after: The advised line on the held-out half.
         shortening: What the advised line's zones can spare.
-        tried: How many sets of homes were simulated.
+        tried: How many sets of places were simulated.
 
     """
 
@@ -70,29 +70,36 @@ class Advice(NamedTuple):
 
 
 def advise(line: Line, halves: Halves, policy: str, runner: Runner | None = None) -> Advice:
-    """Search the homes, confirm them, and then try shorter zones.
+    """Search the homes or the bins, confirm them, and then try shorter zones.
 
     Raises InputError if the line picks nothing of the flow.
     """
     runner = runner or Runner()
     make_policy(policy, line)
-    search = Variants(line, halves.search, policy, runner, "Trying homes")
-    found = replace(line, arms=best_homes(search))
+    build, arms = (with_bins, stand_ins(line)) if line.chutes else (with_arms, line.arms)
+    search = Variants(line, halves.search, policy, runner, f"Trying {movable(line)}", build)
+    found = build(line, best_homes(search, line.belt, arms)) or line
     jobs = [(each, halves.held_out, policy, halves.held_out_blocks) for each in (line, found)]
     before, after = runner.map(_trial, jobs, "Confirming")
     if not before.metrics.score:
         raise InputError("the line picks nothing of this flow; `cfosr check` says why")
     if after.metrics.score < (1 + LEAST_GAIN) * before.metrics.score and not homes_over_belt(line):
         found, after = line, before
-    was, becomes = search.score([line.arms, found.arms])
-    cuts = shortening(Variants(line, halves.both, policy, runner, "Trying zones"), found.arms)
+    was, becomes = search.score_lines([line, found])
+    cuts = shortening(Variants(found, halves.both, policy, runner, "Trying zones"), found.arms)
     tried = len(search.scores)
     return Advice(line, found, policy, halves, (was, becomes), before, after, cuts, tried)
 
 
 def homes_over_belt(line: Line) -> list[str]:
     """Return the names of the arms that would drop their objects back onto the belt."""
-    return [arm.name for arm in line.arms if 0 < arm.home[1] < line.belt.width]
+    releasing_at_home = () if line.chutes else line.arms
+    return [arm.name for arm in releasing_at_home if 0 < arm.home[1] < line.belt.width]
+
+
+def movable(line: Line) -> str:
+    """Name what the study moves on a line."""
+    return "bins" if line.chutes else "homes"
 
 
 def _trial(job: tuple[Line, Flow, str, Sequence[Sequence[str]]]) -> Trial:

@@ -9,7 +9,8 @@ from cfosr_allocator.support.wording import counted, percent
 from cfosr_records.reports import Block, Bullets, Code, Headline, Page, Section, Table, palette
 from cfosr_records.reports.recorded import flow_notes
 from cfosr_records.tables.writing import write_json
-from cfosr_sim.studies.chutes.advice import LEAST_GAIN, Advice, homes_over_belt
+from cfosr_sim.line_check.chutes import about_chutes, bins_of, centre_of
+from cfosr_sim.studies.chutes.advice import LEAST_GAIN, Advice, homes_over_belt, movable
 from cfosr_sim.studies.chutes.homes import CHUTE_SPACING
 from cfosr_sim.studies.chutes.zones import TOLERATED_LOSS
 from cfosr_sim.studies.trials import study_caveats
@@ -27,19 +28,36 @@ ZONE_COLUMNS = (
 
 
 def verdict(advice: Advice) -> str:
-    """Say what the new homes gain, or that the old ones should stay."""
-    if advice.advised == advice.given:
-        return f"Keep the homes where they are: none that were found gain {LEAST_GAIN:.1%}."
+    """Say what the new places gain, or that the old ones should stay."""
+    line = advice.given
+    what = movable(line)
+    if line.chutes and not any(bins_of(line, arm) for arm in line.arms):
+        return (
+            "There is nothing to move: no arm has a bin of its own. Along a trough, the policy "
+            "already chooses where to release each object."
+        )
+    if advice.advised == line:
+        return f"Keep the {what} where they are: none that were found gain {LEAST_GAIN:.1%}."
     before, after = advice.before.metrics.score, advice.after.metrics.score
     return (
-        f"On flow that was not searched on, the new homes change the score from {before:.3f} to "
-        f"{after:.3f} ({advice.gain:+.1%})."
+        f"On flow that was not searched on, the new {what} change the score from {before:.3f} "
+        f"to {after:.3f} ({advice.gain:+.1%})."
     )
 
 
 def caveats(advice: Advice) -> list[str]:
     """Return what the gain does not show."""
-    notes = study_caveats(advice.given)
+    notes = study_caveats(advice.given, advice.halves.both)
+    if advice.given.chutes:
+        notes += about_chutes(advice.advised)
+        fixed = [arm.name for arm in advice.given.arms if not bins_of(advice.given, arm)]
+        if 0 < len(fixed) < len(advice.given.arms):
+            notes.append(f"A trough or a shared chute leaves nothing to move: {', '.join(fixed)}.")
+        if moved := [old.name for old, new, _, _ in _by_arm(advice) if old.home != new.home]:
+            names = ", ".join(moved)
+            notes.append(
+                f"A home stays over its bin, for the arm goes there after a fault: {names}."
+            )
     if over := homes_over_belt(advice.given):
         notes.append(f"A home over the belt was moved to its edge at any cost: {', '.join(over)}.")
     if advice.advised != advice.given:
@@ -50,12 +68,20 @@ def caveats(advice: Advice) -> list[str]:
 
 
 def arms_table(advice: Advice) -> Table:
-    """Return each arm's home before and after, and what its zone can spare."""
+    """Return each arm's home or bins before and after, and what its zone can spare."""
     rows = [
-        [old.name, _span(old.zone), _place(old), _place(new), f"{alone:.1f} m", f"{joint:.1f} m"]
+        [old.name, _span(old.zone), *_places(advice, old, new), f"{alone:.1f} m", f"{joint:.1f} m"]
         for old, new, alone, joint in _by_arm(advice)
     ]
-    header = ["Arm", "Zone", "Home now", "Home advised", "Shorter, alone", "Shorter, together"]
+    what = "Bins" if advice.given.chutes else "Home"
+    header = [
+        "Arm",
+        "Zone",
+        f"{what} now",
+        f"{what} advised",
+        "Shorter, alone",
+        "Shorter, together",
+    ]
     return Table(header, rows, ZONE_COLUMNS)
 
 
@@ -81,6 +107,11 @@ def write_advice(advice: Advice, folder: Path, notes: list[str], warnings: Seque
         ],
         "warnings": list(warnings),
     }
+    if advice.given.chutes:
+        summary["chutes"] = [
+            {"takes": old.takes, "x_before": old.x, "y_before": old.y, "x": new.x, "y": new.y}
+            for old, new in zip(advice.given.chutes, advice.advised.chutes, strict=True)
+        ]
     write_json(folder / "summary.json", summary)
     _page(advice, notes).write(folder / "report.html")
 
@@ -106,7 +137,7 @@ def _page(advice: Advice, notes: list[str]) -> Page:
     if after.sundries:
         now = f"now {percent(before.sundry_share)}"
         headlines.append(Headline("Sundries picked", percent(after.sundry_share), now))
-    caption = "The line from above, with the belt running to the right. Each square is a chute."
+    caption = "The line from above, with the belt running to the right. Each dark box is a chute."
     layout: list[Block] = [
         chart(lambda figure: _draw(figure, advice), caption, height=4.4),
         arms_table(advice),
@@ -120,8 +151,9 @@ def _page(advice: Advice, notes: list[str]) -> Page:
 def _how(advice: Advice) -> Bullets:
     halves = advice.halves
     search = (
-        f"The flow was split in blocks into two halves. {counted(advice.tried, 'set')} of homes "
-        f"ran under {advice.policy} on one half, of {len(halves.search.objects):,} objects, where "
+        f"The flow was split in blocks into two halves. {counted(advice.tried, 'set')} of "
+        f"{movable(advice.given)} ran under {advice.policy} on one half, of "
+        f"{len(halves.search.objects):,} objects, where "
         "the score went from {:.3f} to {:.3f}.".format(*advice.searched)
     )
     confirmation = (
@@ -132,6 +164,12 @@ def _how(advice: Advice) -> Bullets:
         "A home may go anywhere along its zone, on either side. It keeps its distance from the "
         f"belt's edge, and goes no nearer than {CHUTE_SPACING:g} m to another on its side."
     )
+    if advice.given.chutes:
+        places = (
+            "An arm's bins move together along its zone, or to the other side. They keep their "
+            "distance from the belt's edge, and never overlap another chute. A trough, and a chute "
+            "that two arms share, stay where they are."
+        )
     return Bullets([search, confirmation, places, "The runs have an exact camera and no faults."])
 
 
@@ -153,10 +191,12 @@ def _draw(figure: "Figure", advice: Advice) -> None:
 def _draw_line(axes: "Axes", line: Line, title: str) -> None:
     width = line.belt.width
     axes.axhspan(0, width, color=palette.RULE, linewidth=0)
+    for chute in line.chutes:
+        axes.fill_between(chute.x, *chute.y, color=palette.GREY, alpha=0.6, edgecolor=palette.INK)
     for arm in line.arms:
         colour, label = palette.ARM_COLOURS[arm.type], f"zone of a {arm.type} arm"
         axes.fill_between(arm.zone, 0, width, color=colour, alpha=0.25, label=label)
-        axes.plot(*arm.home, "s", color=colour, markersize=9)
+        axes.plot(*arm.home, "." if line.chutes else "s", color=colour, markersize=9)
         offset = (0, 9 if arm.home[1] > width / 2 else -16)
         axes.annotate(arm.name, arm.home, offset, textcoords="offset points", ha="center")
     axes.set(title=title, ylabel="y [m]")
@@ -168,5 +208,17 @@ def _span(zone: tuple[float, float]) -> str:
     return "{:g} to {:g} m".format(*zone)
 
 
-def _place(arm: Arm) -> str:
-    return "({:g}, {:g})".format(*arm.home)
+def _places(advice: Advice, old: Arm, new: Arm) -> tuple[str, str]:
+    """Return an arm's home, or the centres of its bins, before and after."""
+    given = advice.given
+    if not given.chutes:
+        return _place(*old.home), _place(*new.home)
+    bins = bins_of(given, old)
+    moved = dict(zip(given.chutes, advice.advised.chutes, strict=True))
+    before = " ".join(_place(*centre_of([one])) for one in bins)
+    after = " ".join(_place(*centre_of([moved[one]])) for one in bins)
+    return before or "none", after or "none"
+
+
+def _place(x: float, y: float) -> str:
+    return f"({x:g}, {y:g})"

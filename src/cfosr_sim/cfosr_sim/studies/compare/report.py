@@ -55,6 +55,8 @@ def verdict(comparison: Comparison) -> str:
     room = max(comparison.bound - best.metrics.score, 0.0)
     beyond = round(1 - comparison.bound, 3)
     rest = f"; the last {beyond:.3f} is beyond this line's arms" if beyond else ""
+    if rest and (boxed_in := round(comparison.boxed_in, 3)):
+        rest += f", and {boxed_in:.3f} of that is in objects that the coal leaves no room to grip"
     score = f"{best.name} scores {best.metrics.score:.3f}"
     return f"{score}. A better policy could add at most {room:.3f}{rest}."
 
@@ -78,6 +80,14 @@ def caveats(comparison: Comparison) -> list[str]:
             ),
         ),
         (
+            line.is_solid or line.chutes,
+            (
+                "The bound gives each pick the best start in the chutes on its side of the belt, "
+                "and a grip as if only coal were in the way. It still holds, but the best "
+                "schedule may lie several per cent below it."
+            ),
+        ),
+        (
             any(weight != 1 for weight in line.kind_weights.values()),
             (
                 "The line has kind_weights. lookahead may give up score for them; score and bound "
@@ -85,7 +95,7 @@ def caveats(comparison: Comparison) -> list[str]:
             ),
         ),
     )
-    return study_caveats(line) + [note for applies, note in notes if applies]
+    return study_caveats(line, flow) + [note for applies, note in notes if applies]
 
 
 def write_comparison(comparison: Comparison, folder: Path, subject: str) -> None:
@@ -104,6 +114,8 @@ def write_comparison(comparison: Comparison, folder: Path, subject: str) -> None
     columns = ("name", "policy", "priorities", "share_of_bound", *_FIGURES)
     write_csv(folder / "compare.csv", columns, ([row[key] for key in columns] for row in records))
     summary = {"format": FORMAT, "seed": comparison.case.seed, "bound": comparison.bound}
+    if comparison.case.line.is_solid:
+        summary["boxed_in"] = comparison.boxed_in
     warnings = list(comparison.case.flow.warnings)
     write_json(folder / "summary.json", {**summary, "policies": records, "warnings": warnings})
     _page(comparison, subject).write(folder / "report.html")

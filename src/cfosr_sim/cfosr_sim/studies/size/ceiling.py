@@ -1,14 +1,15 @@
 """What arms could score if objects would wait for them. It takes milliseconds, not a simulation."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import optimize, sparse
 
 from cfosr_allocator import Line
 from cfosr_allocator.model.environment_state import Floats
-from cfosr_allocator.model.timing import TIMINGS, Handling
 from cfosr_records.flows import Flow
+from cfosr_sim.best_picks import Indices, best_picks
 from cfosr_sim.studies.size.catalogue import Catalogue, Model
 from cfosr_sim.studies.worth import worth_of
 
@@ -19,11 +20,13 @@ class Ceiling:
     """A linear programme that shares out the arms' time, each pick taking the least that it can."""
 
     def __init__(self, base: Line, catalogue: Catalogue, flow: Flow, speed: float) -> None:
-        objects, models = flow.placed_on(base), catalogue.arms
-        self._timing, self._speed = TIMINGS[base.timing], speed
-        self._y, self._yaw = np.array([(item.y, item.yaw) for item in objects]).T
-        able = [[m.max_speed > speed and m.can_take(item) for item in objects] for m in models]
-        seconds = np.where(able, [self._quickest(model) for model in models], np.inf)
+        objects = flow.placed_on(base)
+        models = catalogue.at_width(base.belt.width).arms
+        seconds = np.full((len(models), len(objects)), np.inf)
+        for row, able in enumerate(models):
+            if able.along.speed > speed:
+                tasks, quickest = _quickest(base, able, flow, speed)
+                seconds[row, tasks] = quickest
         model, task = np.nonzero(np.isfinite(seconds))
         span = np.ptp([item.time for item in flow.objects])
         longest = seconds.max(axis=1, initial=0.0, where=np.isfinite(seconds))
@@ -38,16 +41,6 @@ class Ceiling:
         self._limits = np.concatenate([np.ones(len(objects)), np.zeros(len(models))])
         self._loss = np.concatenate([-worth_of(base, objects)[task], np.zeros(len(models))])
         self._picks = len(task)
-
-    def _quickest(self, model: Model) -> Floats:
-        """Return each object's shortest legal pick over a range of departures, or inf."""
-        first = self._timing.latest_departure(
-            model, model.home, Handling.of_point(model, self._y, self._yaw), self._speed
-        )
-        x = np.linspace(first, model.zone[1], _DEPARTURES)
-        motion = self._timing.motion(model, x, self._y, self._yaw, self._speed)
-        quickest: Floats = motion.duration.min(axis=0, initial=np.inf, where=motion.feasible)
-        return quickest
 
     def score(self, counts: Sequence[int], max_arms: int) -> float:
         """Return the ceiling with at most ``counts`` of each model, and ``max_arms`` in all."""
@@ -64,3 +57,16 @@ class Ceiling:
             **({"integrality": whole} if hasattr(optimize, "milp") else {}),
         )
         return round(abs(float(best.get("mip_dual_bound") or best.fun)), 6)
+
+
+def _quickest(base: Line, model: Model, flow: Flow, speed: float) -> tuple[Indices, Floats]:
+    """Return the objects that a model can take, and each one's shortest legal pick, or inf."""
+    belt = replace(base.belt, speed=speed)
+    arm = model.installed(model.name, base.start)
+    chutes = tuple(model.installed_chutes(base.start))
+    line = replace(base, belt=belt, arms=(arm,), chutes=chutes, belt_control=None)
+    best = best_picks(line, arm, flow.placed_on(line), flow.coal_on(line) or None)
+    handling = best.handling()
+    first = np.min([best.latest_departure(handling, start, speed) for start in best.starts], axis=0)
+    motion = best.motion(handling, np.linspace(first, arm.zone[1], _DEPARTURES), speed)
+    return best.tasks, motion.duration.min(axis=0, initial=np.inf, where=motion.feasible)

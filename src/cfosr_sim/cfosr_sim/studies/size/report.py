@@ -17,6 +17,7 @@ from cfosr_records.reports import (
 )
 from cfosr_records.reports.recorded import flow_notes
 from cfosr_records.tables.writing import write_csv, write_json
+from cfosr_sim.line_check.chutes import about_chutes
 from cfosr_sim.studies.size.sizing import Finalist, Sizing, Spread
 from cfosr_sim.studies.trials import study_caveats
 
@@ -62,7 +63,26 @@ def verdict(sizing: Sizing) -> str:
 def caveats(sizing: Sizing) -> list[str]:
     """Return what the chosen layout's score does not show."""
     need, chosen = sizing.need, sizing.chosen
-    notes = study_caveats(need.catalogue.build(need.base, chosen.layout))
+    line = need.catalogue.build(need.base, chosen.layout)
+    load = next(load for load in need.loads if load.name == chosen.hardest.load)
+    notes = study_caveats(line, load.whole or load.samples[0])
+    if need.base.is_solid and not line.is_solid:
+        notes.append(
+            "The line has jaws, but the chosen arms have no `gripper` in the catalogue. They were "
+            "run on points with nothing in their way, so among solid bodies they would pick less."
+        )
+    if need.base.chutes and not line.chutes:
+        notes.append("The catalogue has no chutes, so each arm releases everything at its home.")
+    if line.is_solid and load.whole and line.belt.speed != need.base.belt.speed:
+        notes.append(
+            f"The flow's times were kept at {line.belt.speed:g} m/s, so its bodies lie "
+            + (
+                "closer, and may overlap."
+                if line.belt.speed < need.base.belt.speed
+                else "farther apart."
+            )
+        )
+    notes += about_chutes(line)
     if chosen.hardest.sundry_share == 0:
         notes.append("The chosen layout catches no sundries: the score does not insist on them.")
         if need.base.belt_control:

@@ -63,7 +63,7 @@ class TuningReport:
         if self.reliability:
             rows.append(("GACRS", _reliability_in_words(self.reliability)))
         rows += zip(("Run it", "or"), self.commands(), strict=True)
-        rows += [("Note", note) for note in study_caveats(self.case.line)]
+        rows += [("Note", note) for note in self._caveats()]
         return "\n".join([self._lead(), *(f"  {label:<11}{text}" for label, text in rows)])
 
     def write(self, folder: Path) -> None:
@@ -93,6 +93,9 @@ class TuningReport:
         write_json(folder / "summary.json", summary)
         self._page().write(folder / "report.html")
 
+    def _caveats(self) -> list[str]:
+        return study_caveats(self.case.line, self.case.flow)
+
     def _lead(self) -> str:
         simulations = counted(len(self.search.tried), "simulation")
         return f"{_TITLES[self.method]} for {self.subject}, in {simulations}"
@@ -121,7 +124,7 @@ class TuningReport:
             "to this one flow: try it on others before you rely on it."
         )
         lead = f"{self._lead()}. The winner is {self.search.policy}."
-        notes = [*flow_notes(self.case.flow.warnings), note, *study_caveats(line)]
+        notes = [*flow_notes(self.case.flow.warnings), note, *self._caveats()]
         return Page("Tuning the rules", lead, headlines, sections, notes)
 
     def _ranking(self) -> Table:
