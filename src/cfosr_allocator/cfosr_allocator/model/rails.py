@@ -5,7 +5,8 @@ run-up |<------- zone ------->| run-out          |<------- zone ------->|
 """
 
 import itertools
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from cfosr_allocator.model.arm import Arm
@@ -15,6 +16,7 @@ RAIL_SLACK = 0.02
 """[m] An arm that follows an uneven belt may run this far past the end of its rail."""
 
 _GAP = 2 * RAIL_SLACK  # [m] Between two carriages at the ends of their rails
+_ROUNDING = 1e-9  # [m]
 
 
 class Rail(NamedTuple):
@@ -55,6 +57,13 @@ def share_out(arms: Sequence[Arm], belt_speed: float) -> dict[str, Rail]:
             rails[first.name] = Rail(before.start, min(end, before.end))
             rails[second.name] = Rail(max(end + apart, after.start), after.end)
     return rails
+
+
+def may_meet(one: Arm, other: Arm, rails: Mapping[str, Rail]) -> bool:
+    """Say whether two carriages can touch. The endless rails of a line of points tell nothing."""
+    first, second = sorted((rails[one.name], rails[other.name]))
+    apart = second.start - first.end
+    return math.isfinite(apart) and apart < _touching(one, other) + _GAP - _ROUNDING
 
 
 def gap_needed(first: Arm, second: Arm, belt_speed: float) -> float:

@@ -1,6 +1,7 @@
 """One arm's driver: when it may work, and what it says of itself. No clock and no I/O."""
 
 import functools
+import itertools
 import math
 from collections.abc import Callable
 
@@ -18,6 +19,7 @@ from cfosr_allocator import (
 from cfosr_allocator.allocation.belt_monitor import BeltMonitor
 from cfosr_allocator.model.belt_state import check_belt, travel_jumped
 from cfosr_allocator.model.handling import is_over_chute
+from cfosr_allocator.model.rails import may_meet
 from cfosr_allocator.support.errors import suggest
 from cfosr_arms.back_ends.interfaces import BackEnd, Gripper, TakesWidth
 from cfosr_arms.driver.monitors import GripperMonitor, JointMonitor, Supervision
@@ -43,6 +45,21 @@ def arm_to_drive(line: Line, name: str) -> Arm:
     if name not in arms:
         raise InputError(f"arms: there is no arm '{name}'; {suggest(name, arms)}")
     return arms[name]
+
+
+def check_apart(line: Line) -> None:
+    """Raise InputError if real arms could collide on a line. Mocks and simulations may run it."""
+    for one, other in line.overlapping_arms:
+        raise InputError(
+            f"arms: the zones of {one.name} and {other.name} overlap, so real arms could collide; "
+            "give each a zone of its own, or run the line with mock_hardware:=true"
+        )
+    for one, other in itertools.combinations(line.arms, 2):
+        if may_meet(one, other, line.rails):
+            raise InputError(
+                f"arms: the carriages of {one.name} and {other.name} could meet; give each a "
+                "`carriage`, and move their zones and their homes further apart"
+            )
 
 
 def state_period(line: Line) -> float:

@@ -11,7 +11,7 @@ from rclpy.node import Node
 from sensor_msgs.msg import JointState
 from std_srvs.srv import Trigger
 
-from cfosr_allocator import Assignment, Orders, Outcome, PickReport
+from cfosr_allocator import Assignment, InputError, Orders, Outcome, PickReport
 from cfosr_allocator.ros import convert, names
 from cfosr_allocator.ros.clocks import Alarm, node_timer, now_of
 from cfosr_allocator.ros.diagnostics import (
@@ -27,7 +27,7 @@ from cfosr_allocator.ros.mailbox import PolledInput
 from cfosr_allocator.ros.parameters import declare, report_strangers
 from cfosr_allocator.ros.runner import run_node
 from cfosr_arms.back_ends.naming import ros_name
-from cfosr_arms.driver.driver import STEP, Driver, state_period
+from cfosr_arms.driver.driver import STEP, Driver, check_apart, state_period
 from cfosr_arms.driver.monitors import Supervision
 from cfosr_arms.driver.statistics import Statistics
 from cfosr_arms.ros.connect import connect_back_end, connect_gripper, under
@@ -44,6 +44,11 @@ class DriverNode(Node):
         super().__init__("driver", **options)
         settings = declare(self, DriverParameters, more_to_come=True)
         line, arm = settings.read()
+        if not settings.mock_hardware:
+            try:
+                check_apart(line)
+            except InputError as error:
+                raise InputError(f"{settings.line}: {error}") from None
         settings = replace(settings, hardware=settings.hardware or ros_name(line, arm))
         if line.command_latency == 0:
             self.get_logger().warning(
@@ -78,7 +83,7 @@ class DriverNode(Node):
         publish_diagnostics(self, self._statuses, hardware=arm.name)
 
     def close(self) -> None:
-        """Drop the plans that wait. A trajectory that is under way runs on, and ends at home."""
+        """Drop the plans that wait. A trajectory that is under way runs on to its drop."""
         self._worker.shutdown(cancel_futures=True)
 
     def _on_orders(self, message: msg.AssignmentArray) -> None:

@@ -71,6 +71,7 @@ class DriverParameters(ArmParameters):
         True, "Correct picks under way; the controller must take a new trajectory while it moves"
     )
     auto_home: bool = parameter(False, "Move home without a call to ~/home, after a start or fault")
+    mock_hardware: bool = parameter(False, "The arm is a mock, so the line's zones may overlap")
 
     controller: str = parameter("arm_controller", "Name of the trajectory controller")
     home_joints: tuple[float, ...] = parameter(
@@ -81,7 +82,7 @@ class DriverParameters(ArmParameters):
     tool_link: str = parameter("tool", "MoveIt: the link between the fingers")
     frame: str = parameter("belt", "MoveIt: the belt frame's name in TF")
     grip_height: float = parameter(
-        0.0, "MoveIt: the tool's height above the belt in the grip [m]", Range(0, 3, "m")
+        0.0, "MoveIt: tool_link's height in a grip at the belt's surface [m]", Range(0, 3, "m")
     )
     tool_orientation: tuple[float, ...] = parameter(
         (0.0, 0.0, 0.0, 1.0), "MoveIt: the tool's quaternion x, y, z, w at yaw 0", Range(-1, 1)
@@ -102,7 +103,7 @@ class DriverParameters(ArmParameters):
         Range(0, 10),
     )
     finger_joint: str = parameter("finger", "Actions: the gripper's joint")
-    finger_open: float = parameter(0.16, "Actions: its position when open", _JOINT_VALUE)
+    finger_open: float = parameter(0.16, "Actions: its position when fully open", _JOINT_VALUE)
     finger_closed: float = parameter(0.0, "Actions: its position when closed", _JOINT_VALUE)
     finger_effort: float = parameter(
         0.0, "Actions: the greatest effort; an effort-controlled gripper needs it", Range(0, 1e5)

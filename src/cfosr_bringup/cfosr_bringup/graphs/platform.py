@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from cfosr_allocator import InputError, Line, make_policy, read_line
 from cfosr_arms.back_ends.naming import ros_name
-from cfosr_arms.driver.driver import arm_to_drive
+from cfosr_arms.driver.driver import arm_to_drive, check_apart
 from cfosr_bringup import options
 from cfosr_bringup.graphs import inputs
 from cfosr_bringup.graphs.monitoring import WATCH, monitor_parameters
@@ -91,8 +91,8 @@ def platform(args: argparse.Namespace) -> list[Process]:
         # A mock has a namespace of its own, so that it never moves a real arm that is switched on.
         hardware = inputs.mock_name(args, name) if args.mock_hardware else name
         given: dict[str, Any] = {"line": args.line, "arm": arm.name, "hardware": hardware}
-        unattended = {"auto_home": True} if args.mock_hardware else {}
-        nodes.append(process("cfosr_arms", "driver", f"{name}_driver", **given, **unattended))
+        unreal = {"auto_home": True, "mock_hardware": True} if args.mock_hardware else {}
+        nodes.append(process("cfosr_arms", "driver", f"{name}_driver", **given, **unreal))
         if args.mock_hardware:
             nodes.append(process("cfosr_arms", "mock_gantry", f"{name}_mock_gantry", **given))
     if is_fed:
@@ -112,6 +112,8 @@ def _checked_line(args: argparse.Namespace) -> Line:
     line = read_line(args.line)
     try:
         arm_to_drive(line, line.arms[0].name)
+        if not args.mock_hardware:
+            check_apart(line)
     except InputError as error:
         raise InputError(f"{args.line}: {error}") from None
     make_policy(args.policy, line)
