@@ -6,6 +6,7 @@
   ros__parameters:
     back_end: trajectory_action
     gripper: parallel_gripper_command
+    finger_open: 0.2  # The joint `finger` at the line file's gripper.opening
     finger_stalls: false  # Only for mock_components, whose fingers meet no object
 
 # Another gantry, with its own joint names and zero.
@@ -21,7 +22,7 @@
     finger_effort: 400.0
 
 # A six-axis arm with a move_group, and a suction cup behind a SetBool service.
-# Its entry in the line file needs a margin, and the line a longer command_latency.
+# Its entry in the line file needs a margin and no `gripper`, and the line a longer command_latency.
 /**/sundry_1_driver:
   ros__parameters:
     back_end: moveit

@@ -24,18 +24,44 @@
   <xacro:property name="zone_end" value="$(arg zone_end)"/>
   <xacro:property name="belt_width" value="$(arg belt_width)"/>
   <xacro:property name="lift" value="$(arg lift)"/>
-  <xacro:property name="max_speed" value="$(arg max_speed)"/>
-  <xacro:property name="max_accel" value="$(arg max_accel)"/>
-
-  <!-- Past each end of the zone: the run-up to the fastest belt that this arm can follow. -->
-  <xacro:property name="run_up" value="${max_speed * max_speed / (2 * max_accel)}"/>
   <xacro:property name="spare" value="0.01"/>
-  <xacro:property name="x_low" value="${min(zone_start - run_up - home_x, 0) - spare}"/>
-  <xacro:property name="x_high" value="${max(zone_end + run_up - home_x, 0) + spare}"/>
-  <xacro:property name="y_low" value="${min(-home_y, 0) - spare}"/>
-  <xacro:property name="y_high" value="${max(belt_width - home_y, 0) + spare}"/>
-  <xacro:property name="height" value="0.9"/>
-  <xacro:property name="finger_open" value="0.16"/>
+
+  <!-- Each axis may have limits of its own. -->
+  <xacro:arg name="x_speed" default="$(arg max_speed)"/>
+  <xacro:arg name="x_accel" default="$(arg max_accel)"/>
+  <xacro:arg name="y_speed" default="$(arg max_speed)"/>
+  <xacro:arg name="z_speed" default="$(arg max_speed)"/>
+  <xacro:property name="x_speed" value="$(arg x_speed)"/>
+  <xacro:property name="x_accel" value="$(arg x_accel)"/>
+
+  <!-- How far the tool goes in the belt frame. By default it crosses the belt, and has a run-up
+       past each end of the zone to the fastest belt that it can follow. -->
+  <xacro:property name="run_up" value="${x_speed * x_speed / (2 * x_accel)}"/>
+  <xacro:arg name="rail_start" default="${min(zone_start - run_up, home_x) - spare}"/>
+  <xacro:arg name="rail_end" default="${max(zone_end + run_up, home_x) + spare}"/>
+  <xacro:arg name="reach_from_y" default="0.0"/>
+  <xacro:arg name="reach_to_y" default="${belt_width}"/>
+  <xacro:property name="rail_start" value="$(arg rail_start)"/>
+  <xacro:property name="rail_end" value="$(arg rail_end)"/>
+  <xacro:property name="reach_from_y" value="$(arg reach_from_y)"/>
+  <xacro:property name="reach_to_y" value="$(arg reach_to_y)"/>
+  <xacro:property name="x_low" value="${rail_start - home_x}"/>
+  <xacro:property name="x_high" value="${rail_end - home_x}"/>
+  <xacro:property name="y_low" value="${min(reach_from_y - home_y, 0) - spare}"/>
+  <xacro:property name="y_high" value="${max(reach_to_y - home_y, 0) + spare}"/>
+
+  <!-- The jaws. The joint `finger` is half of their gap. -->
+  <xacro:arg name="opening" default="0.32"/>
+  <xacro:arg name="finger_thickness" default="0.02"/>
+  <xacro:arg name="finger_width" default="0.08"/>
+  <xacro:arg name="finger_length" default="0.16"/>
+  <xacro:property name="opening" value="$(arg opening)"/>
+  <xacro:property name="thickness" value="$(arg finger_thickness)"/>
+  <xacro:property name="finger_width" value="$(arg finger_width)"/>
+  <xacro:property name="finger_length" value="$(arg finger_length)"/>
+  <xacro:property name="play" value="0.001"/>  <!-- Keeps a finger off the belt, and off the other -->
+  <xacro:property name="palm_top" value="${finger_length + 0.04}"/>
+  <xacro:property name="height" value="${palm_top + max(lift + 0.2, 0.7)}"/>
 
   <material name="steel"><color rgba="0.55 0.58 0.62 1"/></material>
 
@@ -53,12 +79,12 @@
     </link>
   </xacro:macro>
 
-  <xacro:macro name="slide" params="name parent child axis lower upper">
+  <xacro:macro name="slide" params="name parent child axis lower upper speed">
     <joint name="${name}" type="prismatic">
       <parent link="${parent}"/>
       <child link="${child}"/>
       <axis xyz="${axis}"/>
-      <limit lower="${lower}" upper="${upper}" velocity="${max_speed}" effort="2000"/>
+      <limit lower="${lower}" upper="${upper}" velocity="${speed}" effort="2000"/>
     </joint>
   </xacro:macro>
 
@@ -68,32 +94,39 @@
   <xacro:box_link name="bridge" size="0.08 ${y_high - y_low + 0.2} 0.08"
                   at="0 ${(y_low + y_high - 0.2) / 2} ${height}"/>
   <xacro:box_link name="carriage" size="0.16 0.16 0.16" at="0 0 ${height}"/>
-  <xacro:box_link name="column" size="0.06 0.06 ${height - 0.2 + lift}"
-                  at="0 0 ${(height + 0.2 + lift) / 2}"/>
-  <xacro:box_link name="tool" size="0.08 ${2 * finger_open + 0.04} 0.04" at="0 0 0.18"/>
-  <xacro:box_link name="left_finger" size="0.08 0.02 0.15" at="0 0.011 0.085"/>
-  <xacro:box_link name="right_finger" size="0.08 0.02 0.15" at="0 -0.011 0.085"/>
+  <xacro:box_link name="column" size="0.06 0.06 ${height - palm_top + lift}"
+                  at="0 0 ${(height + palm_top + lift) / 2}"/>
+  <xacro:box_link name="tool" size="${finger_width} ${opening + 2 * thickness} 0.04"
+                  at="0 0 ${palm_top - 0.02}"/>
+  <xacro:box_link name="left_finger" size="${finger_width} ${thickness} ${finger_length - play}"
+                  at="0 ${thickness / 2 + play} ${(finger_length + play) / 2}"/>
+  <xacro:box_link name="right_finger" size="${finger_width} ${thickness} ${finger_length - play}"
+                  at="0 ${-thickness / 2 - play} ${(finger_length + play) / 2}"/>
 
   <joint name="mount" type="fixed">
     <parent link="belt"/>
     <child link="rail"/>
     <origin xyz="${home_x} ${home_y} ${lift}"/>
   </joint>
-  <xacro:slide name="x" parent="rail" child="bridge" axis="1 0 0" lower="${x_low}" upper="${x_high}"/>
-  <xacro:slide name="y" parent="bridge" child="carriage" axis="0 1 0" lower="${y_low}" upper="${y_high}"/>
-  <xacro:slide name="z" parent="carriage" child="column" axis="0 0 1" lower="${-lift - spare}" upper="${spare}"/>
+  <xacro:slide name="x" parent="rail" child="bridge" axis="1 0 0"
+               lower="${x_low}" upper="${x_high}" speed="${x_speed}"/>
+  <xacro:slide name="y" parent="bridge" child="carriage" axis="0 1 0"
+               lower="${y_low}" upper="${y_high}" speed="$(arg y_speed)"/>
+  <xacro:slide name="z" parent="carriage" child="column" axis="0 0 1"
+               lower="${-lift - spare}" upper="${spare}" speed="$(arg z_speed)"/>
   <joint name="yaw" type="revolute">
     <parent link="column"/>
     <child link="tool"/>
     <axis xyz="0 0 1"/>
     <limit lower="${-2 * pi}" upper="${2 * pi}" velocity="$(arg max_turn_rate)" effort="100"/>
   </joint>
-  <xacro:slide name="finger" parent="tool" child="left_finger" axis="0 1 0" lower="0" upper="${finger_open}"/>
+  <xacro:slide name="finger" parent="tool" child="left_finger" axis="0 1 0"
+               lower="0" upper="${opening / 2}" speed="$(arg max_speed)"/>
   <joint name="opposite_finger" type="prismatic">
     <parent link="tool"/>
     <child link="right_finger"/>
     <axis xyz="0 -1 0"/>
-    <limit lower="0" upper="${finger_open}" velocity="${max_speed}" effort="2000"/>
+    <limit lower="0" upper="${opening / 2}" velocity="$(arg max_speed)" effort="2000"/>
     <mimic joint="finger"/>
   </joint>
 

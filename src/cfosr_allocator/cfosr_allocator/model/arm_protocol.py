@@ -129,6 +129,8 @@ class ArmProtocol:
                 self.update(fresh)
             elif job.depart <= earliest + LONGEST_SHIFT:
                 cause = "the belt changed, and the object cannot be met in the zone"
+                if earliest > max(job.depart, ready):
+                    cause = "the plan was not ready by the departure: raise command_latency"
                 self.end(PickReport.as_planned(job, Outcome.DECLINED, cause), now)
 
     def retime_under_way(

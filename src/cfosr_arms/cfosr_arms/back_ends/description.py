@@ -1,5 +1,6 @@
 """The files that describe a robot to ros2_control, MoveIt and the driver."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 import yaml
 
 from cfosr_allocator import Arm, InputError, Line
+from cfosr_allocator.model.rails import RAIL_SLACK
 from cfosr_allocator.support.errors import suggest
 from cfosr_allocator.support.files.text import read_text
 from cfosr_arms.back_ends.naming import GANTRY_JOINTS
@@ -56,12 +58,17 @@ class Robot:
     def joint_limits(self, arm: Arm) -> LimitParameters:
         """Return each joint's limits as MoveIt's parameters, or raise InputError."""
         if self.limits is None:
-            linear = (arm.max_speed, arm.max_accel)
-            pairs = (linear, linear, linear, (arm.max_turn_rate, turn_accel(arm)))
+            pairs = (arm.along, arm.across, arm.vertical, (arm.max_turn_rate, turn_accel(arm)))
             return {
                 joint: _limited(*pair) for joint, pair in zip(GANTRY_JOINTS, pairs, strict=True)
             }
         return _read_limits(self.limits)
+
+    def finger_parameters(self, arm: Arm) -> dict[str, float]:
+        """Return what a driver must know of the gantry's jaws, which follow the line file."""
+        if self.limits is None and arm.gripper:
+            return {"finger_open": arm.gripper.opening / 2}
+        return {}
 
 
 def find_robot(name: str, share: Path) -> Robot:
@@ -88,6 +95,7 @@ def find_robot(name: str, share: Path) -> Robot:
 
 def urdf_arguments(line: Line, arm: Arm) -> dict[str, str]:
     """Return the xacro arguments that fit a robot to an arm of a line."""
+    across = [0.0, line.belt.width, *(y for c in line.chutes_in_reach[arm.name] for y in c.y)]
     values = {
         "home_x": arm.home[0],
         "home_y": arm.home[1],
@@ -98,7 +106,20 @@ def urdf_arguments(line: Line, arm: Arm) -> dict[str, str]:
         "max_speed": arm.max_speed,
         "max_accel": arm.max_accel,
         "max_turn_rate": arm.max_turn_rate,
+        "x_speed": arm.along.speed,
+        "x_accel": arm.along.accel,
+        "y_speed": arm.across.speed,
+        "z_speed": arm.vertical.speed,
+        "reach_from_y": min(across),
+        "reach_to_y": max(across),
     }
+    rail = line.rails[arm.name]
+    if math.isfinite(rail.end):
+        values |= {"rail_start": rail.start - RAIL_SLACK, "rail_end": rail.end + RAIL_SLACK}
+    if arm.gripper:
+        values["opening"] = arm.gripper.opening
+        values["finger_thickness"], values["finger_width"] = arm.gripper.finger
+        values["finger_length"] = arm.lift  # No body that the arm passes over is taller
     return {name: str(value) for name, value in values.items()}
 
 

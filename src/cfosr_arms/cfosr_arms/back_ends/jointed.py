@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfosr_allocator import Arm, Assignment, BeltState, Place
+from cfosr_allocator import Arm, Assignment, BeltState, Line, Place
 from cfosr_arms.back_ends.answer import Answer
 from cfosr_arms.back_ends.delivery import Delivery
 from cfosr_arms.back_ends.interfaces import Controller
-from cfosr_arms.back_ends.jointed_plans import JointedPlans, Planner
+from cfosr_arms.back_ends.jointed_plans import JointedPlans, Planner, check_plannable
 from cfosr_arms.back_ends.relay import Relay, StoppableController
 from cfosr_arms.back_ends.stream import TrajectoryStream
 from cfosr_arms.motion.axis import UnreachableError
@@ -41,13 +41,14 @@ class JointedArm:
     """Plans on ``worker``, so that the driver goes on while the planner thinks.
 
     It follows the belt once it has found the arm's controller, and calls ``on_route`` with
-    ``follows_belt`` whenever the arm has come home to start work.
+    ``follows_belt`` whenever the arm has come home to start work, or starts over a chute.
     """
 
     planning_time = math.inf  # Each pick is planned as soon as it is assigned
 
     def __init__(
         self,
+        line: Line,
         arm: Arm,
         planner: Planner,
         routes: Routes,
@@ -56,8 +57,10 @@ class JointedArm:
         max_joint_speed: float,
         on_route: Callable[[bool], None] = lambda _: None,
     ) -> None:
+        check_plannable(arm)
         self.follows_belt = False
         self.slip = 0.0
+        self._line = line
         self._arm = arm
         self._planner = planner
         self._routes = routes
@@ -70,7 +73,7 @@ class JointedArm:
         self.reaction = self._relay.reaction
         self._stream: TrajectoryStream | None = None
         self._plans: JointedPlans | None = None
-        self._has_been_home = False
+        self._has_started = False
         self._plan: PickPlan | None = None
 
     def absence(self) -> str:
@@ -92,6 +95,8 @@ class JointedArm:
     def plan_pick(self, job: Assignment) -> Future[PickPlan]:
         """See BackEnd."""
         self._choose_route()
+        if not self._has_started:
+            self._start_work()
         grace = _GRACE if self.follows_belt else 0.0
         return self._worker.submit(lambda: self._known().pick(job, grace))
 
@@ -113,9 +118,9 @@ class JointedArm:
         """See BackEnd."""
         return float(np.abs(positions - plan.trajectory.positions[-1]).max())
 
-    def resting_place(self, positions: Array) -> Place | None:  # noqa: ARG002
-        """See BackEnd. Only the way home gives the arm a posture that is known."""
-        return None
+    def resting_place(self, positions: Array) -> Place | None:
+        """See BackEnd."""
+        return self._plans.resting_place(positions) if self._plans else None
 
     def plan_homing(self, state: JointState) -> Future[Trajectory]:
         """See BackEnd."""
@@ -134,7 +139,8 @@ class JointedArm:
         if self._stream is None:
             return plan.trajectory if _rides(plan, now, belt_speed) else None
         try:
-            way = self._stream.divert(lambda at: self._known().way_home(plan, at, belt_speed), now)
+            plans = self._known()
+            way = self._stream.divert(lambda time: plans.way_to_start(plan, time, belt_speed), now)
         except UnreachableError:
             return None
         if way:
@@ -167,13 +173,18 @@ class JointedArm:
 
     def _homing(self, positions: Array) -> Trajectory:
         # Home is a pose, which several postures may reach. The one that the arm first takes stays.
-        if not self._has_been_home:
-            self._plans = JointedPlans(self._arm, self._planner, positions, self._max_joint_speed)
+        if not self._has_started:
+            self._plans = JointedPlans(
+                self._line, self._arm, self._planner, positions, self._max_joint_speed
+            )
         way = self._known().homing(positions)
         if not way.duration:
-            self._has_been_home = True
-            self._on_route(self.follows_belt)
+            self._start_work()
         return way
+
+    def _start_work(self) -> None:
+        self._has_started = True
+        self._on_route(self.follows_belt)
 
 
 def _rides(plan: PickPlan, now: float, belt_speed: float) -> bool:

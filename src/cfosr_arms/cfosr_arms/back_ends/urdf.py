@@ -49,6 +49,19 @@ def read_arm(
     return _chain(_way_to(tool_link, list(joints.values())), names), limits
 
 
+def hand_links(urdf: str, names: Sequence[str], tool_link: str) -> list[str]:
+    """Return the links beyond the last of an arm's joints, in a URDF that ``read_arm`` takes."""
+    joints = ET.fromstring(urdf).findall("joint")
+    *_, wrist = (joint for joint in _way_to(tool_link, joints) if _leader(joint) in names)
+    links = (_attribute(joint, "child", "link") for joint in joints)
+    return [link for link in links if wrist in _way_to(link, joints)]
+
+
+def _leader(joint: ET.Element) -> str:
+    """Return the name of the joint that this one mimics, or else its own."""
+    return _attribute(joint, "mimic", "joint") or joint.get("name", "")
+
+
 def _way_to(link: str, joints: Sequence[ET.Element]) -> list[ET.Element]:
     """Return the joints from the root to a link."""
     by_child = {_attribute(joint, "child", "link"): joint for joint in joints}
@@ -64,7 +77,7 @@ def _chain(way: Sequence[ET.Element], names: Sequence[str]) -> Chain:
     origin = np.eye(4)
     for element in way:
         origin = origin @ _origin(element)
-        leader = _attribute(element, "mimic", "joint") or element.get("name", "")
+        leader = _leader(element)
         if element.get("type") in _MOVING and leader in names:
             axis = _numbers(element, "axis", "xyz", "1 0 0")
             if not axis.any():

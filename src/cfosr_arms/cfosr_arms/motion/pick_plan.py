@@ -1,6 +1,6 @@
 """One pick as an arm will perform it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cfosr_allocator.support.timestamps import rounded
 from cfosr_arms.motion.trajectory import Trajectory
@@ -21,6 +21,7 @@ class PickPlan:
         up: When the tool is high enough to leave for the drop.
         lead: [s] By how much the descent begins before ``meet``.
         share: Of its acceleration that the arm has from ``rise`` on, with its load.
+        load_top: [m] A planner's ways stay this high above the belt. With 0, nothing is there.
     """
 
     trajectory: Trajectory
@@ -32,6 +33,7 @@ class PickPlan:
     up: float
     lead: float = 0.0
     share: float = 1.0
+    load_top: float = 0.0
 
     @property
     def depart(self) -> float:
@@ -60,4 +62,4 @@ class PickPlan:
         meet, down, rise, up = (
             time + seconds for time in (self.meet, self.down, self.rise, self.up)
         )
-        return PickPlan(joints, tool, self.belt_speed, meet, down, rise, up, self.lead, self.share)
+        return replace(self, trajectory=joints, tool=tool, meet=meet, down=down, rise=rise, up=up)

@@ -53,9 +53,13 @@ def connect_back_end(
             )
 
     routes = Routes(direct, relayed, settings.tracking_lag, delivery)
-    return JointedArm(
-        arm, planner, routes, worker, max_joint_speed=settings.max_joint_speed, on_route=on_route
-    )
+    speed = settings.max_joint_speed
+    try:
+        return JointedArm(
+            line, arm, planner, routes, worker, max_joint_speed=speed, on_route=on_route
+        )
+    except InputError as error:
+        raise InputError(f"{settings.line}: {error}") from None
 
 
 def connect_planner(node: Node, settings: DriverParameters, line: Line, arm: Arm) -> "MoveGroup":
@@ -72,7 +76,10 @@ def connect_planner(node: Node, settings: DriverParameters, line: Line, arm: Arm
         np.array([*arm.home, settings.grip_height + arm.lift]),
         settings.tool_orientation,
         settings.planning_time,
-        belt_box(settings.frame, line) if settings.belt_in_scene else None,
+        settings.grip_height,
+        belt_box(settings.frame, line),
+        settings.belt_in_scene,
+        line.is_solid,
     )
     return MoveGroup(node, settings.hardware.rstrip("/"), group)
 

@@ -89,11 +89,11 @@ class MeasureNode(Node):
 
     def _measure(self, joints: Array) -> ArmTimes:
         try:
-            plans = JointedPlans(self._arm, self._planner, joints, self._settings.max_joint_speed)
+            speed = self._settings.max_joint_speed
+            plans = JointedPlans(self._line, self._arm, self._planner, joints, speed)
         except UnreachableError as error:
             raise InputError(str(error)) from None
         return measure_times(
-            self._line,
             plans,
             time.monotonic,
             follows_belt=self._settings.follow_belt,
@@ -117,7 +117,11 @@ class MeasureNode(Node):
         )
         changes = [(key, getattr(self._arm, key), getattr(arm, key)) for key in _FITTED]
         changes.append(("command_latency", line.command_latency, latency))
-        table = (f"  {key}: {new:g} (was {old:g})" for key, old, new in changes)
+        table = [f"  {key}: {new:g} (was {old:g})" for key, old, new in changes]
+        if arm.overlap_moves != self._arm.overlap_moves:
+            table.append("  overlap_moves: false (was true)")
+        if arm.axes != self._arm.axes:
+            table.append("  axes: left out, for the fit holds for every axis")
         print(summary, *table, f"Wrote {out}", sep="\n", flush=True)
 
 

@@ -6,7 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from geometry_msgs.msg import Point, Pose, Quaternion
 from moveit_msgs.action import ExecuteTrajectory
-from moveit_msgs.msg import Constraints, JointConstraint, MoveItErrorCodes, RobotState
+from moveit_msgs.msg import (
+    AttachedCollisionObject,
+    Constraints,
+    JointConstraint,
+    MoveItErrorCodes,
+    RobotState,
+)
 from moveit_msgs.srv import GetCartesianPath, GetMotionPlan, GetPositionIK
 from rclpy.node import Node
 from scipy.spatial.transform import Rotation
@@ -16,15 +22,17 @@ from trajectory_msgs.msg import JointTrajectory
 from cfosr_allocator import InputError
 from cfosr_allocator.ros.names import RELIABLE
 from cfosr_arms.back_ends.answer import SUCCEEDED, Answer
+from cfosr_arms.back_ends.jointed_plans import Cargo
 from cfosr_arms.motion.axis import UnreachableError
 from cfosr_arms.motion.chain import Chain
 from cfosr_arms.motion.joint_paths import JointLimits
 from cfosr_arms.motion.trajectory import Array, Trajectory
 from cfosr_arms.ros.calls import ActionCall, code_name
 from cfosr_arms.ros.convert import in_order, trajectory_from_msg, trajectory_to_msg
-from cfosr_arms.ros.moveit_link import Box, MoveGroupLink
+from cfosr_arms.ros.moveit_link import Box, MoveGroupLink, box_object
 from cfosr_arms.ros.moveit_model import RobotModel
 
+_CARGO_ID = "cfosr_cargo"
 _GOAL_TOLERANCE = 1e-4  # [m or rad] The path is bent to the exact goal afterwards
 _ATTEMPTS = 2  # On a busy host, OMPL now and then finds no state in a goal that is valid
 _LIFT_STEP = 0.01  # [m]
@@ -42,8 +50,11 @@ class Group(NamedTuple):
     """The tool's position at home, in ``frame``."""
     tool_orientation: Sequence[float]
     planning_time: float
-    belt: Box | None
-    """What to keep in the planning scene."""
+    grip_height: float
+    belt: Box
+    belt_in_scene: bool
+    is_solid: bool
+    """Whether the line is, so that the belt's load goes into the planning scene."""
 
 
 class MoveGroup:
@@ -53,7 +64,9 @@ class MoveGroup:
         self._group = group
         self._tool = Rotation.from_quat(group.tool_orientation)
         self.tool: Array = self._tool.as_matrix()
-        self._link = link = MoveGroupLink(node, namespace, group.planning_time, group.belt)
+        belt = group.belt if group.belt_in_scene else None
+        link = MoveGroupLink(node, namespace, group.planning_time, belt, is_solid=group.is_solid)
+        self._link = link
         self._ik = link.client(GetPositionIK, "compute_ik")
         self._plan = link.client(GetMotionPlan, "plan_kinematic_path")
         self._line = link.client(GetCartesianPath, "compute_cartesian_path")
@@ -100,13 +113,20 @@ class MoveGroup:
                 f"{place}; if that is on the belt, raise grip_height"
             )
 
-    def path(self, start: Array, goal: Array) -> Trajectory:
+    def set_load(self, top: float) -> None:
+        """See Planner."""
+        self._link.set_load(self._group.belt.covered_to(top) if top else None)
+
+    def path(self, start: Array, goal: Array, share: float, cargo: Cargo | None) -> Trajectory:
         """See Planner."""
         request = GetMotionPlan.Request()
         plan, group = request.motion_plan_request, self._group
         plan.group_name, plan.start_state = group.name, self._state(start)
         plan.num_planning_attempts, plan.allowed_planning_time = 1, group.planning_time
-        plan.max_velocity_scaling_factor = plan.max_acceleration_scaling_factor = 1.0
+        plan.max_velocity_scaling_factor = 1.0
+        plan.max_acceleration_scaling_factor = share
+        if cargo:  # Only for this request, for the arm may be in another pick meanwhile
+            plan.start_state.attached_collision_objects = [self._attached(cargo)]
         constraints = [
             JointConstraint(
                 joint_name=joint,
@@ -156,6 +176,15 @@ class MoveGroup:
         if cause := _failure(response.error_code):
             raise UnreachableError(f"compute_cartesian_path: {cause}")
         return response
+
+    def _attached(self, cargo: Cargo) -> AttachedCollisionObject:
+        link = self._group.tool_link
+        above_tool = cargo.sides[2] / 2 - cargo.hang - self._group.grip_height
+        to_tool = self._tool.inv()
+        turned = to_tool * Rotation.from_euler("z", cargo.yaw)
+        centre = _pose(to_tool.apply([0.0, 0.0, above_tool]), turned)
+        box = box_object(_CARGO_ID, link, centre, cargo.sides)
+        return AttachedCollisionObject(link_name=link, object=box, touch_links=self._model.hand)
 
     def _in_frame(self, pose: Array) -> Pose:
         return _pose(self._group.home + pose[:3], Rotation.from_euler("z", pose[3]) * self._tool)

@@ -1,8 +1,9 @@
-"""The connection to a move_group: calls with a deadline, a heartbeat, and the belt in its scene."""
+"""The connection to a move_group: calls with a deadline, a heartbeat, and its planning scene."""
 
 import math
 import threading
 import time
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +21,9 @@ from cfosr_arms.motion.axis import UnreachableError
 BELT_ID = "cfosr_belt"
 """The belt's name in the planning scene."""
 
+LOAD_ID = "cfosr_load"
+"""The name of all that lies on the belt, as one box."""
+
 _BELT_BEYOND, _BELT_DEPTH = 2.0, 0.2  # [m]
 _BEAT = 0.25  # [s]
 _SILENCE = 0.8  # [s] On top of the planning time, before a move_group counts as dead
@@ -32,6 +36,10 @@ class Box(NamedTuple):
     frame: str
     low: tuple[float, float, float]
     high: tuple[float, float, float]
+
+    def covered_to(self, top: float) -> "Box":
+        """Return the box that stands on this one, and reaches up to z = ``top``."""
+        return Box(self.frame, (*self.low[:2], self.high[2]), (*self.high[:2], top))
 
 
 def belt_box(frame: str, line: Line) -> Box:
@@ -48,7 +56,9 @@ class MoveGroupLink:
     counted in beats of our own timer: a driver that was held up does not blame the move_group.
     """
 
-    def __init__(self, node: Node, namespace: str, planning_time: float, belt: Box | None) -> None:
+    def __init__(
+        self, node: Node, namespace: str, planning_time: float, belt: Box | None, *, is_solid: bool
+    ) -> None:
         self._node = node
         self._namespace = namespace
         self._name = node.resolve_service_name(f"{namespace}/move_group")
@@ -57,7 +67,9 @@ class MoveGroupLink:
         self._patience = math.ceil((planning_time + _SILENCE) / _BEAT)
         self._clients: list[Any] = []
         self._get = self.client(GetPlanningScene, "get_planning_scene")
-        self._apply = self.client(ApplyPlanningScene, "apply_planning_scene") if belt else None
+        self._apply: Any = None
+        if belt or is_solid:
+            self._apply = self.client(ApplyPlanningScene, "apply_planning_scene")
         self._pending: list[tuple[Any, Future]] = []
         self._silent_beats = 0
         self._is_refused = False
@@ -88,6 +100,17 @@ class MoveGroupLink:
                 raise UnreachableError(self._trouble or f"{client.srv_name} did not answer")
         return future.result()
 
+    def set_load(self, load: Box | None) -> None:
+        """Put the belt's load into the scene, or take it out. It waits, as ``call`` does."""
+        if load is None:
+            gone = CollisionObject(id=LOAD_ID, operation=CollisionObject.REMOVE)
+            self.call(self._apply, _change(gone))  # This fails if the load was not there
+        elif not self.call(self._apply, _change(_obstacle(LOAD_ID, load))).success:
+            raise UnreachableError(
+                f"the belt's load is not in the planning scene: "
+                f"{self._name} must know the frame '{load.frame}'"
+            )
+
     def _on_beat(self) -> None:
         if missing := [client for client in self._clients if not client.service_is_ready()]:
             self._trouble = f"nothing serves {self._node.resolve_service_name(missing[0].srv_name)}"
@@ -107,7 +130,8 @@ class MoveGroupLink:
         if self._belt and all(item.id != BELT_ID for item in objects):
             advice = f": {self._name} must know the frame '{self._belt.frame}'"
             self._trouble = "the belt is not in the planning scene yet" + advice * self._is_refused
-            self._ask(self._apply, _adding(self._belt)).add_done_callback(self._on_applied)
+            request = _change(_obstacle(BELT_ID, self._belt))
+            self._ask(self._apply, request).add_done_callback(self._on_applied)
 
     def _on_applied(self, future: Future) -> None:
         self._is_refused = future.result() is not None and not future.result().success
@@ -122,15 +146,23 @@ class MoveGroupLink:
         return self._pending[-1][1]
 
 
-def _adding(box: Box) -> Any:
+def box_object(name: str, frame: str, centre: Pose, sides: Sequence[float]) -> CollisionObject:
+    """Return a box [m] that is to be added to a scene, or replaces the one of that name."""
+    shape = SolidPrimitive(type=SolidPrimitive.BOX, dimensions=[float(side) for side in sides])
+    box = CollisionObject(id=name, pose=centre, primitives=[shape], primitive_poses=[Pose()])
+    box.header.frame_id = frame
+    box.operation = CollisionObject.ADD
+    return box
+
+
+def _obstacle(name: str, box: Box) -> CollisionObject:
     x, y, z = np.mean([box.low, box.high], axis=0).tolist()
-    shape = SolidPrimitive(
-        type=SolidPrimitive.BOX, dimensions=np.subtract(box.high, box.low).tolist()
-    )
-    belt = CollisionObject(id=BELT_ID, primitives=[shape], primitive_poses=[Pose()])
-    belt.header.frame_id, belt.pose = box.frame, Pose(position=Point(x=x, y=y, z=z))
-    belt.operation = CollisionObject.ADD
+    centre = Pose(position=Point(x=x, y=y, z=z))
+    return box_object(name, box.frame, centre, np.subtract(box.high, box.low).tolist())
+
+
+def _change(item: CollisionObject) -> Any:
     request = ApplyPlanningScene.Request()
     request.scene.is_diff = request.scene.robot_state.is_diff = True
-    request.scene.world.collision_objects = [belt]
+    request.scene.world.collision_objects = [item]
     return request

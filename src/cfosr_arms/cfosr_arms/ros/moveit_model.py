@@ -9,7 +9,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from std_msgs.msg import String
 
 from cfosr_allocator import InputError
-from cfosr_arms.back_ends.urdf import LIMIT_KEYS, read_arm
+from cfosr_arms.back_ends.urdf import LIMIT_KEYS, hand_links, read_arm
 from cfosr_arms.motion.axis import UnreachableError
 from cfosr_arms.motion.chain import Chain
 from cfosr_arms.motion.joint_paths import JointLimits
@@ -25,9 +25,14 @@ _FIELDS = {
 
 
 class RobotModel:
-    """Finds the URDF where MoveIt does: in its parameter, or else on the topic of that name."""
+    """Finds the URDF where MoveIt does: in its parameter, or else on the topic of that name.
+
+    Attributes:
+        hand: The links that may touch what the arm carries. They are known after ``read``.
+    """
 
     def __init__(self, node: Node, namespace: str, link: MoveGroupLink) -> None:
+        self.hand: list[str] = []
         self._link = link
         self._parameters = link.client(GetParameters, "move_group/get_parameters")
         self._published = ""
@@ -45,9 +50,11 @@ class RobotModel:
             for joint in joints
         }
         try:
-            return read_arm(str(urdf), joints, tool_link, overrides)
+            arm = read_arm(str(urdf), joints, tool_link, overrides)
         except InputError as error:
             raise UnreachableError(f"move_group's {_DESCRIPTION}: {error}") from None
+        self.hand = hand_links(str(urdf), joints, tool_link)
+        return arm
 
     def _parameter(self, name: str) -> object:
         """Ask for one at a time, because a parameter with no value empties the whole answer."""

@@ -14,7 +14,7 @@ from cfosr_allocator import Arm, InputError, Line, read_line
 from cfosr_allocator.support.files.text import read_text
 from cfosr_arms.back_ends.description import ROBOT_HELP, Robot, brakes, find_robot, urdf_arguments
 from cfosr_arms.back_ends.naming import ros_name
-from cfosr_arms.driver.driver import arm_to_drive
+from cfosr_arms.driver.driver import arm_to_drive, check_apart
 from cfosr_arms.ros.restarts import restart_on_crash
 from launch import LaunchContext, LaunchDescription
 
@@ -26,6 +26,9 @@ _MAX_BYTES = 2**24
 _ERRORS_ONLY = ["--log-level", "error"]  # Else move_group prints 21 lines for each pick
 _RESTART_DELAY = 2.0  # [s]
 _SPAWNER_SECONDS = "120"  # A busy host takes long to start the manager, and to switch controllers
+_CALL_SECONDS = (
+    "20"  # DDS may lose the first answer to a new client, and the spawner then asks again
+)
 
 # Humble names the plugin and the adapters differently, and times the path in a request adapter.
 _HUMBLE_ADAPTERS = ("AddTimeOptimalParameterization", "FixStartStateBounds")
@@ -52,7 +55,9 @@ def one_arm_launch(share: Path, robot: str = "") -> LaunchDescription:
                 "give a hardware_plugin together with mock_components:=false, or neither"
             )
         files = find_robot(robot or given["robot"], share)
-        line, arm = _chosen_arm(_line_path(given["line"], files), given["arm"])
+        path = _line_path(given["line"], files)
+        is_mock = not given["hardware_plugin"]
+        line, arm = _chosen_arm(path, given["arm"], mock=is_mock)
         started = robot_nodes(
             context,
             files,
@@ -65,7 +70,7 @@ def one_arm_launch(share: Path, robot: str = "") -> LaunchDescription:
         )
         if given["gripper_service"] == "true":
             namespace = _namespace_of(given["namespace"], line, arm)
-            started.append(_gripper_service(files, namespace, mock=not given["hardware_plugin"]))
+            started.append(_gripper_service(files, path, arm, namespace, mock=is_mock))
         return started
 
     return LaunchDescription(
@@ -77,7 +82,7 @@ def one_arm_launch(share: Path, robot: str = "") -> LaunchDescription:
             _argument("hardware_plugin", "", "your drives' ros2_control plugin"),
             switch("mock_components", True, "use ros2_control's mock instead of the drives"),
             switch("moveit", not robot, "start a move_group too"),
-            switch("gripper_service", True, "serve gripper/close, a driver's default gripper"),
+            switch("gripper_service", True, "serve a driver's default gripper"),
             switch("use_sim_time", False, "follow /clock"),
             OpaqueFunction(function=nodes),
         ]
@@ -89,10 +94,12 @@ def _argument(name: str, default: str, description: str, **options: Any) -> Decl
     return DeclareLaunchArgument(name, default_value=default, description=description, **options)
 
 
-def _chosen_arm(path: str, name: str) -> tuple[Line, Arm]:
+def _chosen_arm(path: str, name: str, *, mock: bool) -> tuple[Line, Arm]:
     """Return a line and its arm of this name, which a line of one arm need not be given."""
     line = read_line(path)
     try:
+        if not mock:
+            check_apart(line)
         return line, arm_to_drive(line, name or (line.arms[0].name if len(line.arms) == 1 else ""))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -171,7 +178,7 @@ def robot_nodes(  # noqa: PLR0913
         planning.append({"ompl": _HUMBLE_OMPL})
     else:
         patience += ["--switch-timeout", _SPAWNER_SECONDS]
-        patience += ["--service-call-timeout", _SPAWNER_SECONDS]
+        patience += ["--service-call-timeout", _CALL_SECONDS]
     mount = ["--frame-id", line.camera.belt_frame, "--child-frame-id", f"{frames}belt"]
     nodes = [
         node(
@@ -195,14 +202,15 @@ def _namespace_of(parent: str, line: Line, arm: Arm) -> str:
     return str(PurePosixPath(parent, ros_name(line, arm)))
 
 
-def _gripper_service(robot: Robot, namespace: str, *, mock: bool) -> Node:
+def _gripper_service(robot: Robot, line_path: str, arm: Arm, namespace: str, *, mock: bool) -> Node:
     wiring = {"gripper": gripper_kind(), "gripper_server": ""}
+    jaws = {"line": _text(line_path), "arm": _text(arm.name), **robot.finger_parameters(arm)}
     unreal = {"finger_stalls": False} if mock else {}  # The mock's fingers meet no object
     return Node(
         package="cfosr_arms",
         executable="gripper_service",
         namespace=namespace,
-        parameters=[robot.driver, wiring | unreal],
+        parameters=[robot.driver, wiring | unreal, jaws],
         output="screen",
         **restart_on_crash("gripper_service", _RESTART_DELAY),
     )

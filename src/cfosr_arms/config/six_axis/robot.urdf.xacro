@@ -11,6 +11,7 @@
   <xacro:arg name="zone_start" default="0.0"/>
   <xacro:arg name="zone_end" default="1.0"/>
   <xacro:arg name="belt_width" default="0.6"/>
+  <xacro:arg name="finger_length" default="0.12"/>
   <xacro:arg name="mock_components" default="true"/>
   <xacro:arg name="hardware_plugin" default=""/>
 
@@ -18,12 +19,14 @@
   <xacro:property name="zone_start" value="$(arg zone_start)"/>
   <xacro:property name="zone_end" value="$(arg zone_end)"/>
   <xacro:property name="belt_width" value="$(arg belt_width)"/>
+  <xacro:property name="finger_length" value="$(arg finger_length)"/>
 
   <xacro:property name="side" value="${1 if home_y > belt_width / 2 else -1}"/>
   <xacro:property name="setback" value="0.75"/>  <!-- From the belt's edge to the first axis -->
   <xacro:property name="upper_arm" value="0.85"/>
   <xacro:property name="forearm" value="0.85"/>
-  <xacro:property name="finger_open" value="0.1"/>
+  <xacro:property name="finger_open" value="0.2"/>  <!-- Half of the jaws' opening -->
+  <xacro:property name="play" value="0.001"/>  <!-- Keeps the fingertips off the belt -->
 
   <material name="paint"><color rgba="0.9 0.55 0.1 1"/></material>
 
@@ -59,8 +62,12 @@
   <xacro:part name="forearm" at="${forearm / 2 - 0.15} 0 0"><box size="${forearm - 0.3} 0.1 0.1"/></xacro:part>
   <xacro:part name="wrist" at="0 0 0"><sphere radius="0.07"/></xacro:part>
   <xacro:part name="hand" at="0.03 0 0"><box size="0.06 ${2 * finger_open + 0.04} 0.08"/></xacro:part>
-  <xacro:part name="left_finger" at="0.06 0.011 0"><box size="0.12 0.02 0.05"/></xacro:part>
-  <xacro:part name="right_finger" at="0.06 -0.011 0"><box size="0.12 0.02 0.05"/></xacro:part>
+  <xacro:part name="left_finger" at="${(finger_length - play) / 2} 0.011 0">
+    <box size="${finger_length - play} 0.02 0.05"/>
+  </xacro:part>
+  <xacro:part name="right_finger" at="${(finger_length - play) / 2} -0.011 0">
+    <box size="${finger_length - play} 0.02 0.05"/>
+  </xacro:part>
   <link name="tool"/>
 
   <joint name="mount" type="fixed">
@@ -84,7 +91,7 @@
   <joint name="tool_mount" type="fixed">
     <parent link="hand"/>
     <child link="tool"/>
-    <origin xyz="0.18 0 0" rpy="0 ${pi / 2} 0"/>
+    <origin xyz="${0.06 + finger_length} 0 0" rpy="0 ${pi / 2} 0"/>
   </joint>
   <joint name="finger" type="prismatic">
     <parent link="hand"/>
@@ -121,12 +128,12 @@
       </xacro:unless>
     </hardware>
     <!-- The mock starts near home, with its elbow up. The driver keeps the posture that it finds. -->
-    <xacro:drive joint="joint_1" start="0.3"/>
-    <xacro:drive joint="joint_2" start="0.35"/>
-    <xacro:drive joint="joint_3" start="0.75"/>
+    <xacro:drive joint="joint_1" start="-0.6"/>
+    <xacro:drive joint="joint_2" start="-0.05"/>
+    <xacro:drive joint="joint_3" start="0.7"/>
     <xacro:drive joint="joint_4" start="0.0"/>
-    <xacro:drive joint="joint_5" start="0.47"/>
-    <xacro:drive joint="joint_6" start="-1.2"/>
+    <xacro:drive joint="joint_5" start="0.92"/>
+    <xacro:drive joint="joint_6" start="-2.15"/>
     <xacro:drive joint="finger" start="0.0"/>
   </ros2_control>
 </robot>

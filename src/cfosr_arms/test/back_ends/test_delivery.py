@@ -118,7 +118,9 @@ def test_the_lead_grows_with_the_measured_delay_and_shrinks_again():
 def test_the_six_axis_arm_follows_a_wavering_belt_within_its_limits(seed):
     chance = np.random.default_rng(seed)
     host = BusyHost()
-    bench = JointedBench(model("six_axis"), lambda t: 0.3 + 0.01 * math.sin(2 * t), host=host)
+    bench = JointedBench(
+        model("six_axis", solid=False), lambda t: 0.3 + 0.01 * math.sin(2 * t), host=host
+    )
     for _ in range(3):
         host.transport = 0.085
         job = bench.assign(y=chance.uniform(0.1, 0.5))

@@ -10,8 +10,9 @@ import pytest
 import yaml
 
 from arm_cases import GANTRY, gantry_tool, line_of, quickest
-from cfosr_allocator import InputError, write_line
-from cfosr_arms.back_ends.description import urdf_arguments
+from cfosr_allocator import Chute, InputError, Jaws, write_line
+from cfosr_allocator.model.arm import Axes, AxisSettings
+from cfosr_arms.back_ends.description import find_robot, urdf_arguments
 from cfosr_arms.back_ends.naming import GANTRY_JOINTS, ros_name
 from cfosr_arms.motion.tool_paths import whole_pick
 
@@ -19,9 +20,10 @@ PACKAGE = Path(__file__).parents[2]
 ARM = replace(GANTRY, home=(1.0, 0.9), zone=(0.5, 2.0))
 
 
-def urdf(**arguments):
+def urdf(line=None, **arguments):
     xacro = pytest.importorskip("xacro")
-    mappings = urdf_arguments(line_of(ARM), ARM) | arguments
+    line = line or line_of(ARM)
+    mappings = urdf_arguments(line, line.arms[0]) | arguments
     document = xacro.process_file(str(PACKAGE / "urdf/gantry.urdf.xacro"), mappings=mappings)
     return ET.fromstring(document.toxml())
 
@@ -44,6 +46,33 @@ def test_picks_stay_within_the_urdf_and_put_its_tool_where_the_driver_means(x, y
     tool = numbers(joints["mount"].find("origin")) + gripping[:3] @ axes
     assert tool == pytest.approx(gantry_tool(gripping, ARM))
     assert tool[1:] == pytest.approx([y, 0], abs=1e-5)
+
+
+def test_the_joints_follow_the_axes_the_rail_the_chutes_and_the_jaws():
+    axes = Axes(x=AxisSettings(3.0, 5.0), z=AxisSettings(1.0, 9.0))
+    arm = replace(ARM, axes=axes, gripper=Jaws(0.5, (0.03, 0.07)), carriage=0.4, lift=0.3)
+    neighbour = replace(arm, name="right", zone=(2.4, 4.0), home=(3.0, 0.9))
+    chutes = (Chute((0.0, 2.0), (-0.6, -0.1)), Chute((0.0, 4.0), (0.85, 1.4)))
+    line = line_of(arm, neighbour, chutes=(*chutes, Chute((3.0, 4.0), (-2.0, -1.0))))
+    robot = urdf(line)
+    limits = {
+        joint.get("name"): [float(limit.get(key)) for key in ("lower", "upper", "velocity")]
+        for joint in robot.findall("joint")
+        if (limit := joint.find("limit")) is not None
+    }
+    # The carriage may go up to the middle between the zones, at x = 2.2, and no further.
+    assert limits["x"] == pytest.approx([0.5 - 0.05 - 0.02 - 1.0, 2.2 - 0.2 - 1.0, 3.0])
+    assert limits["y"] == pytest.approx([-0.61 - 0.9, 1.41 - 0.9, 2.0])
+    assert limits["z"] == pytest.approx([-0.31, 0.01, 1.0])
+    assert limits["finger"][:2] == limits["opposite_finger"][:2] == [0.0, 0.25]
+    finger = robot.find("link[@name='left_finger']/collision/geometry/box").get("size").split()
+    assert list(map(float, finger)) == pytest.approx([0.07, 0.03, 0.3], abs=0.002)
+    gantry = find_robot("gantry", PACKAGE)
+    planned = [
+        (v["max_velocity"], v["max_acceleration"]) for v in gantry.joint_limits(arm).values()
+    ]
+    assert planned == [(3.0, 5.0), (2.0, 6.0), (1.0, 9.0), (7.0, 70.0)]
+    assert gantry.finger_parameters(arm) == {"finger_open": 0.25}
 
 
 def test_the_switch_chooses_the_hardware():

@@ -23,8 +23,8 @@ BELTS = {
 
 
 def bench_of(robot="six_axis", belt="steady"):
-    nominal = model(robot).line.belt.speed
-    return JointedBench(model(robot), lambda time: nominal * float(BELTS[belt](time)))
+    nominal = model(robot, solid=False).line.belt.speed
+    return JointedBench(model(robot, solid=False), lambda time: nominal * float(BELTS[belt](time)))
 
 
 @pytest.fixture
@@ -58,7 +58,9 @@ def test_the_tool_stays_on_its_object_within_the_joints_limits(robot, belt, x, y
 
 @pytest.mark.parametrize("robot", ["six_axis", "gantry"])
 def test_a_pick_planned_for_a_standing_belt_descends_only_once_it_has_caught_up(robot):
-    bench = JointedBench(model(robot), lambda time: float(np.interp(time, [2.0, 3.0], [0, 0.3])))
+    bench = JointedBench(
+        model(robot, solid=False), lambda time: float(np.interp(time, [2.0, 3.0], [0, 0.3]))
+    )
     job = bench.assign(0.3, 0.5)
     assert job.belt_speed == 0
     report = bench.finish()
@@ -68,7 +70,9 @@ def test_a_pick_planned_for_a_standing_belt_descends_only_once_it_has_caught_up(
 
 
 def test_a_plan_that_the_belt_has_overtaken_meanwhile_catches_up_before_it_descends(monkeypatch):
-    bench = JointedBench(model("gantry"), lambda time: float(np.interp(time, [2, 2.1], [0.3, 0.5])))
+    bench = JointedBench(
+        model("gantry", solid=False), lambda time: float(np.interp(time, [2, 2.1], [0.3, 0.5]))
+    )
     answer, submit = Future(), AtOnce.submit
     plans = []
     monkeypatch.setattr(AtOnce, "submit", lambda *call: plans.append(submit(*call)) or answer)
@@ -80,8 +84,20 @@ def test_a_plan_that_the_belt_has_overtaken_meanwhile_catches_up_before_it_desce
     assert bench.grip_error(job) < 0.003
 
 
+def test_a_plan_that_takes_until_the_object_has_left_the_zone_blames_the_latency(
+    bench, monkeypatch
+):
+    monkeypatch.setattr(AtOnce, "submit", lambda *_: Future())
+    bench.assign(0.5, 0.3)
+    report = bench.finish()
+    assert report.outcome is Outcome.DECLINED
+    assert report.detail.endswith("raise command_latency")
+
+
 def test_an_arm_that_does_not_follow_would_miss_on_that_belt():
-    bench = JointedBench(model("six_axis"), lambda time: 0.3 * float(BELTS["slowing"](time - 1)))
+    bench = JointedBench(
+        model("six_axis", solid=False), lambda time: 0.3 * float(BELTS["slowing"](time - 1))
+    )
     bench.controller.missing = "no controller"
     bench.restart()
     bench.assign(0.1, 0.6)

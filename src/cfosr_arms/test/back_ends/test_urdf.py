@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from cfosr_allocator import InputError
-from cfosr_arms.back_ends.urdf import read_arm
+from cfosr_arms.back_ends.urdf import hand_links, read_arm
 from cfosr_arms.motion.axis import Axis, UnreachableError
 from cfosr_arms.motion.chain import Kinematics
 from cfosr_arms.motion.joint_paths import peaks
@@ -111,3 +111,9 @@ def test_moveits_limits_override_the_urdf_only_where_they_are_switched_on():
 def test_a_description_that_does_not_fit_is_named(text, joints, link, cause):
     with pytest.raises(InputError, match=cause):
         read_arm(text, joints, link, {})
+
+
+def test_the_hand_is_all_that_lies_beyond_the_last_joint():
+    robot = model("six_axis")
+    links = hand_links(robot.urdf, robot.joints, "tool")
+    assert sorted(links) == ["hand", "left_finger", "right_finger", "tool"]

@@ -13,6 +13,7 @@ from scipy.optimize import least_squares
 from scipy.spatial.transform import Rotation
 
 from cfosr_allocator import BeltState, ForeignObject, Kind, Orders, read_line
+from cfosr_allocator.model.grips import Site
 from cfosr_allocator.model.tracking import quickest_pick
 from cfosr_arms.back_ends.answer import PENDING, SUCCEEDED
 from cfosr_arms.back_ends.description import find_robot, urdf_arguments
@@ -25,16 +26,34 @@ from cfosr_arms.motion.trajectory import Trajectory
 
 PACKAGE = Path(__file__).parents[2]
 TICK = 0.01
+_OF_POINTS = {
+    "home": (0.3, -0.15),
+    "lift": 0.1,
+    "gripper": None,
+    "axes": None,
+    "moving_mass": None,
+    "overlap_moves": True,
+}
+_MEASURED_FOR_POINTS = {
+    "six_axis": {"max_speed": 2.4, "max_accel": 6.7, "max_turn_rate": 3.7, "margin": 0.03},
+    "gantry": {"margin": 0.14},
+}
 
 
 class Model:
-    """A shipped robot. ``tool`` reads its URDF with none of the driver's code."""
+    """A shipped robot. ``tool`` reads its URDF with none of the driver's code.
 
-    def __init__(self, name):
+    It stands at its own line, or with ``solid=False`` at one of points with no chutes.
+    """
+
+    def __init__(self, name, *, solid=True):
         xacro = pytest.importorskip("xacro")
         self.robot = robot = find_robot(name, PACKAGE)
         self.line = read_line(robot.line)
         [self.arm] = self.line.arms
+        if not solid:
+            self.arm = replace(self.arm, **_OF_POINTS, **_MEASURED_FOR_POINTS[name])
+            self.line = replace(self.line, arms=(self.arm,), chutes=())
         mappings = urdf_arguments(self.line, self.arm)
         self.urdf = xacro.process_file(str(robot.urdf), mappings=mappings).toxml()
         self.overrides = robot.joint_limits(self.arm)
@@ -42,7 +61,7 @@ class Model:
         self.chain, self.limits = read_arm(self.urdf, self.joints, "tool", self.overrides)
         is_gantry = name == "gantry"
         self.down = Rotation.identity() if is_gantry else Rotation.from_quat([1, 0, 0, 0])
-        self.origin = np.array([*self.arm.home, self.arm.lift + (0 if is_gantry else 0.005)])
+        self.origin = np.array([*self.arm.home, self.arm.lift])
         tree = ET.fromstring(self.urdf)
         self._by_child = {j.find("child").get("link"): j for j in tree.findall("joint")}
         starts = {j.get("name"): j.findtext(".//param") for j in tree.find("ros2_control")}
@@ -53,13 +72,12 @@ class Model:
         return Planner(self).solve(np.zeros(4), self.start)
 
     def tool(self, positions):
-        """Return the tool's place and rotation in the belt frame."""
+        """Return the tool's place and rotation in the belt frame, also for rows of joints."""
         place, turn, link = np.zeros(3), Rotation.identity(), "tool"
         while (joint := self._by_child.get(link)) is not None:
             if joint.get("type") != "fixed":
-                move = (
-                    _triple(joint, "axis", "xyz") * positions[self.joints.index(joint.get("name"))]
-                )
+                position = np.asarray(positions)[..., self.joints.index(joint.get("name"))]
+                move = np.multiply.outer(position, _triple(joint, "axis", "xyz"))
                 if joint.get("type") == "prismatic":
                     place = place + move
                 else:
@@ -99,6 +117,7 @@ class Planner:
     def __init__(self, model, step=0.03):
         self.model, self.step, self.tool = model, step, model.down.as_matrix()
         self.calls, self.missing, self.obstacle, self.limits = [], "", "", model.limits
+        self.load, self.asked = 0.0, []
 
     def absence(self):
         return self.missing
@@ -123,12 +142,18 @@ class Planner:
 
     def check(self, start, poses):
         self.calls.append("check")
+        self.asked.append((self.load, None))
         if self.obstacle:
             raise UnreachableError(self.obstacle)
 
-    def path(self, start, goal):
+    def set_load(self, top):
+        self.load = top
+
+    def path(self, start, goal, share, cargo):
         self.calls.append("path")
-        return sampled(start, goal + 1e-4, self.limits, self.step)
+        self.asked.append((self.load, cargo))
+        limits = replace(self.limits, accel=self.limits.accel * share)
+        return sampled(start, goal + 1e-4, limits, self.step)
 
     def lift(self, start, height):
         return Trajectory.resting(0.0, start)
@@ -151,6 +176,7 @@ class Peer:
 
     def __init__(self, bench, answer):
         self.bench, self.missing, self.sent, self._answer = bench, "", [], answer
+        self.gaps = []
 
     def absence(self):
         return self.missing
@@ -164,6 +190,9 @@ class Peer:
 
     def command(self, *, close):
         self.sent.append((self.bench.now, close))
+
+    def open_to(self, gap):
+        self.gaps.append((self.bench.now, gap))
 
     def answer(self):
         return self._answer
@@ -188,7 +217,9 @@ class JointedBench:
         model = self.model
         delivery = self.host and self.host.connect(self, self.controller)
         routes = Routes(self.controller, Peer(self, PENDING), self.lag, delivery)
-        back_end = JointedArm(model.arm, self.planner, routes, AtOnce(), max_joint_speed=6.0)
+        back_end = JointedArm(
+            model.line, model.arm, self.planner, routes, AtOnce(), max_joint_speed=6.0
+        )
         self.driver = Driver(
             model.line,
             model.arm,
@@ -199,6 +230,7 @@ class JointedBench:
         )
         self.run_to(self.now + 1.0)
         self.planner.calls.clear()
+        self.planner.asked.clear()
 
     def run_to(self, end):
         while self.now < end - 1e-9:
@@ -228,6 +260,19 @@ class JointedBench:
         self.driver.obey(Orders((job,)), self.now)
         return job
 
+    def assign_body(self, x, y, yaw, kind=Kind.GANGUE, *, after=None, load_height=0.2):
+        """Order the pick of a box that is at x at the departure, which may follow another pick."""
+        line, arm, number = self.model.line, self.model.arm, after.id + 1 if after else 1
+        depart = max(self.now + 0.3, after.free if after else 0.0)
+        sizes = {"mass": 10.0, "length": 0.25, "width": 0.2, "height": 0.16}
+        item = ForeignObject(f"box{number}", kind, self.belt.travel_at(depart) - x, y, yaw, **sizes)
+        grip = Site(line, item, is_surveyed=True).grip(arm)
+        start = after and after.drop
+        job = quickest_pick(line, arm, item, depart, self.belt, 0.0, start=start, grip=grip)
+        job = replace(job, id=number, load_height=load_height)
+        self.driver.obey(Orders((job,)), self.now)
+        return job
+
     def finish(self):
         """Run until the next report, and until the arm is free."""
         count, deadline = len(self.reports), self.now + 10
@@ -243,7 +288,7 @@ class JointedBench:
         """Return the tool's greatest distance from the object, from the last closing on."""
         closed = [time for time, close in self.gripper.sent if close][-1]
         first = round((closed - self.states[0].time) / TICK)
-        height = self.model.origin[2] - self.model.arm.lift
+        height = job.grip.height if job.grip else 0.0
         return max(
             math.dist(self.tool(i), (self.travels[i] - job.object.travel, job.object.y, height))
             for i in range(first, first + int(self.model.arm.grip_time / TICK))

@@ -71,6 +71,7 @@ class MoveGroupServer(Server):
         node = rig.node
         self.parameters, self.scene, self.hangs = {"robot_description": URDF}, [], False
         self.calls, self.clear, self._unanswered = [], 1.0, []
+        self.frame, self.asked = "belt", []  # The scene and the attached bodies of each request
         group = ReentrantCallbackGroup()
         for service, name, serve in (
             (srv.GetPositionIK, "compute_ik", self._ik),
@@ -140,8 +141,12 @@ class MoveGroupServer(Server):
     def _apply_scene(self, request, response):
         assert request.scene.is_diff
         assert request.scene.robot_state.is_diff
-        added = request.scene.world.collision_objects
-        self.scene = [item for item in added if item.header.frame_id == "belt"]
+        [item] = request.scene.world.collision_objects
+        others = [other for other in self.scene if other.id != item.id]
+        if item.operation == item.REMOVE:
+            response.success, self.scene = others != self.scene, others
+        elif item.header.frame_id == self.frame:
+            response.success, self.scene = True, [*others, item]
         return response
 
     def _ik(self, request, response):
@@ -165,6 +170,7 @@ class MoveGroupServer(Server):
     def _plan(self, request, response):
         self.calls.append("plan")
         plan, answer = request.motion_plan_request, response.motion_plan_response
+        self.asked.append((self.scene, plan.start_state.attached_collision_objects))
         goal = [constraint.position for constraint in plan.goal_constraints[0].joint_constraints]
         answer.error_code.val = -1 if self.mishaps else self.codes["plan"]
         self.mishaps = max(self.mishaps - 1, 0)
@@ -174,6 +180,7 @@ class MoveGroupServer(Server):
     def _line(self, request, response):
         assert request.max_step > 0
         self.calls.append("line")
+        self.asked.append((self.scene, request.start_state.attached_collision_objects))
         if request.header.frame_id == "belt":
             response.error_code.val, response.fraction = self.codes["line"], self.clear
             return response

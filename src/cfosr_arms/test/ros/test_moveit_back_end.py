@@ -11,17 +11,19 @@ import numpy as np
 import pytest
 
 from arm_cases import GANTRY, grip_errors, grip_times, quickest
-from cfosr_allocator import ArmStatus, Outcome
+from cfosr_allocator import ArmStatus, Grip, Jaws, Outcome
 from cfosr_arms.motion.trajectory import Trajectory
 
 pytest.importorskip("moveit_msgs.action")
 
 from rclpy.qos import DurabilityPolicy, QoSProfile
+from scipy.spatial.transform import Rotation
 from std_msgs.msg import String
 
 from move_group_server import URDF, MoveGroupServer, Scara
 
 ARM = replace(GANTRY, margin=0.4)
+WITH_JAWS = replace(ARM, gripper=Jaws(0.3, (0.02, 0.05)), overlap_moves=False)
 HOME = Scara.solve(*ARM.home, ARM.lift, 0.0)
 PARAMETERS = {
     "back_end": "moveit",
@@ -70,6 +72,41 @@ def test_each_pick_is_one_stamped_trajectory_that_rides_with_the_object(rig, mov
         assert report.free < job.free
     assert (len(move_group.requests), move_group.events) == (2, [])
     assert move_group.calls == ["line", "plan", "plan"] * 2
+
+
+def assigned_body(rig):
+    job = quickest(rig.now + 0.2, arm=WITH_JAWS)
+    item = replace(job.object, length=0.2, width=0.1, height=0.06)
+    grip = Grip(0.2, 0.3, 0.01, ARM.lift, ARM.lift)
+    rig.assign(job := replace(job, object=item, grip=grip, load_height=0.05))
+    return job
+
+
+@pytest.mark.parametrize("arm", [WITH_JAWS])
+def test_only_the_contact_is_planned_without_the_load_and_the_way_back_has_the_rock(
+    rig, move_group
+):
+    move_group.asked.clear()
+    assert rig.until_reported(assigned_body(rig)).outcome is Outcome.PICKED
+    contact, ([load], nothing), (same_load, [rock]) = move_group.asked
+    assert (contact, nothing, same_load) == (([], []), [], [load])
+    _, width, height = load.primitives[0].dimensions
+    assert (width, height, load.pose.position.z) == pytest.approx((0.8, 0.07, 0.035))
+    assert (rock.link_name, rock.object.header.frame_id) == ("tool", "tool")
+    assert rock.touch_links == ["tool"]
+    assert list(rock.object.primitives[0].dimensions) == [0.2, 0.1, 0.06]
+    place, q = rock.object.pose.position, rock.object.pose.orientation
+    assert Scara.DOWN.apply([place.x, place.y, place.z]) == pytest.approx([0, 0, 0.02])
+    turn = Scara.DOWN * Rotation.from_quat([q.x, q.y, q.z, q.w])
+    assert turn.as_rotvec() == pytest.approx([0, 0, 0.3])
+
+
+@pytest.mark.parametrize("arm", [WITH_JAWS])
+def test_nothing_is_planned_in_a_scene_that_has_refused_the_load(rig, move_group):
+    move_group.frame = "world"
+    report = rig.until_reported(assigned_body(rig))
+    assert (report.outcome, move_group.requests) == (Outcome.DECLINED, [])
+    assert "must know the frame 'belt'" in report.detail
 
 
 def test_a_lagging_arm_is_sent_its_trajectory_that_much_earlier(rig):

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from cfosr_allocator import Arm, InputError, Line, read_line
 from cfosr_arms.back_ends.description import ROBOT_HELP, Robot, check_new_line
+from cfosr_arms.back_ends.jointed_plans import check_plannable
 from cfosr_arms.back_ends.naming import ros_name
 from cfosr_bringup import options
 from cfosr_bringup.graphs.params_file import check_params_file
@@ -58,7 +59,9 @@ def moveit_line(args: argparse.Namespace, robot: Robot, gripper: str) -> MoveItL
     namespace = f"{args.namespace}/mock".replace("//", "/") if args.namespace else "mock"
 
     def driver(process: Process, **more: Any) -> Process:
-        parameters = process.spec.parameters | _MOCK_WIRING | {"gripper": gripper} | more
+        [arm] = (arm for arm in line.arms if arm.name == process.spec.parameters["arm"])
+        jaws = {"gripper": gripper, **robot.finger_parameters(arm)}
+        parameters = process.spec.parameters | _MOCK_WIRING | jaws | more
         spec = process.spec._replace(parameters=parameters)
         return process._replace(spec=spec, defaults_file=str(robot.driver))
 
@@ -72,6 +75,11 @@ def moveit_line(args: argparse.Namespace, robot: Robot, gripper: str) -> MoveItL
         return MoveItLine([process._replace(spec=spec, respawn=False)], line, (arm,), namespace)
     if args.arm:
         raise InputError("arm: applies only to measure:=FILE; a line runs all its arms")
+    try:
+        for arm in line.arms:
+            check_plannable(arm)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
     processes = [
         driver(process, tracking_lag=0.0) if process.spec.executable == "driver" else process
         for process in processes

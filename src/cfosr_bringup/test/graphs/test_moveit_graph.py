@@ -32,7 +32,7 @@ def test_a_shipped_robot_runs_on_its_own_line_with_no_argument(robot):
     executables = {process.spec.executable for process in found.processes}
     assert {"allocator", "tracker", "belt", "feeder", "driver"} <= executables
     assert "mock_gantry" not in executables
-    assert found.line.command_latency == 0.3
+    assert found.line.command_latency == 0.5
 
 
 def test_a_trial_cannot_reach_the_real_arm_that_a_robots_files_name(folder):
@@ -50,6 +50,20 @@ def test_a_measurement_starts_one_arm_and_no_line(tmp_path):
     found = graph(line="plant", arm="gangue_2", measure=str(tmp_path / "new.yaml"))
     assert [process.spec.executable for process in found.processes] == ["measure"]
     assert [arm.name for arm in found.arms] == ["gangue_2"]
+
+
+def test_the_gantrys_driver_knows_the_stroke_of_its_jaws():
+    found = graph(robot="gantry")
+    [driver] = (process for process in found.processes if process.spec.executable == "driver")
+    assert driver.spec.parameters["finger_open"] == found.arms[0].gripper.opening / 2
+
+
+def test_an_arm_whose_moves_overlap_can_only_be_measured(folder):
+    line = folder / "line.yaml"
+    line.write_text(line.read_text().replace("overlap_moves: false", "overlap_moves: true"))
+    with pytest.raises(InputError, match=r"line.yaml: arm 'arm_1'.*`overlap_moves: false`"):
+        graph(robot=str(folder))
+    assert graph(robot=str(folder), measure=str(folder / "new.yaml")).processes
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,8 @@ import pytest
 import yaml
 
 from cfosr_allocator import read_line, write_line
+from cfosr_records.tables.flow_file import write_flow
+from cfosr_sim.generate import FlowSpec, generate_flow, spec_for_line
 from cfosr_sim.load import load_flow
 from jointed_cases import model
 from launched import ros2, ros2_launch
@@ -33,6 +35,7 @@ pytestmark = pytest.mark.real_time
 CONTROL = ("controller_manager", "joint_trajectory_controller", "robot_state_publisher")
 MOVEIT = (*CONTROL, "moveit_ros_move_group", "moveit_planners_ompl")
 PICKS = 20
+CLOCK_RATE = 1.0  # Less runs the two examples on a slowed clock, for a host that cannot keep up
 GRIP_ERROR = 0.010  # [m]
 # Shares of the nominal speed, each for 1.5 s: it wavers by 3%, and ramps to 60% and back.
 SPEEDS = (1.03, 0.97, 1.03, 0.97, 0.6, 0.63, 0.6, 1.0, 0.8, 1.1)
@@ -46,18 +49,16 @@ def require(*packages):
 
 
 def write_feed(folder, line, speeds=SPEEDS):
-    """Write five minutes of objects that keep one arm busy, and the feeder's parameters."""
-    chance = np.random.default_rng(1)
-    places = chance.uniform([0.05, -1.5], [line.belt.width - 0.05, 1.5], (200, 2))
-    rows = (f"{10 + 1.5 * i},{y},{yaw},wood,0.3\n" for i, (y, yaw) in enumerate(places))
-    (folder / "flow.csv").write_text("time_s,y_m,yaw_rad,kind,length_m\n" + "".join(rows))
-    shares = enumerate(itertools.islice(itertools.cycle(speeds), 250))
+    """Write eight minutes of the default solid flow, and the feeder's parameters."""
+    spec = spec_for_line(line, FlowSpec(duration=480.0, max_flow=110.0), [0], may_thin=True)
+    write_flow(generate_flow(spec), folder / "flow.csv")
+    shares = enumerate(itertools.islice(itertools.cycle(speeds), 400))
     changes = [{"time": 1.5 * i, "speed": line.belt.speed * share} for i, share in shares]
     belt = {"accel": 0.25, "encoder_step": 0.001, "changes": changes}
     (folder / "belt.yaml").write_text(yaml.safe_dump({"belt": belt}))
     feeder = {"flow": str(folder / "flow.csv"), "disturb": str(folder / "belt.yaml")}
     (folder / "feeder.yaml").write_text(yaml.safe_dump({"/**/feeder": {"ros__parameters": feeder}}))
-    return load_flow(folder / "flow.csv", line).placed_on(line)
+    return load_flow(folder / "flow.csv", line)
 
 
 def feeder(folder, line, namespace):
@@ -65,13 +66,20 @@ def feeder(folder, line, namespace):
     return ros2("run", "cfosr_sim", "feeder", "--ros-args", *words, folder / "feeder.yaml")
 
 
-def assert_on_the_objects(trial, objects, *, is_uneven=True):
-    errors, speeds = trial.grip_errors(objects), trial.belt_speeds()
-    print(f"picked {len(trial.picked)} of {len(trial.reports)}")
+def assert_on_the_objects(trial, flow, *, is_uneven=True):
+    line = trial.robot.line
+    truth, coal = trial.truth(flow.placed_on(line)), flow.coal_on(line)
+    errors, speeds, touches = truth.errors, trial.belt_speeds(), truth.touches(coal)
+    print(f"picked {len(truth.picked)} of {len(trial.reports)}", *trial.failed, sep="\n")
+    print(f"touches: {len(touches)}; releases outside a chute: {len(truth.spilled)}")
     print(f"grip error: median {np.median(errors):.4f} m, greatest {max(errors):.4f} m")
     speed, accel, step = trial.command_peaks()
     print(f"shares of the limits: speed {speed:.2f}, acceleration {accel:.2f}; step {step:.4f}")
     assert (np.ptp(speeds) > 0.2 * trial.robot.line.belt.speed) == is_uneven
+    assert len(truth.picked) >= len(trial.picked)
+    assert (touches, truth.spilled) == ([], [])
+    assert truth.touches([replace(lump, height=1.0) for lump in coal]), "no way crossed the coal"
+    assert len(set(truth.gaps)) > len(truth.gaps) / 2, "the jaws did not open to each object"
     assert max(errors) < GRIP_ERROR
     assert speed < 1.02
     assert accel < 1.3  # On a busy host, a replacement may reach the controller a little late
@@ -82,20 +90,23 @@ def assert_on_the_objects(trial, objects, *, is_uneven=True):
 def test_one_command_picks_from_an_uneven_belt_and_outlives_its_move_group(tmp_path, name):
     require(*MOVEIT)
     robot = model(name)
-    objects = write_feed(tmp_path, robot.line)
+    flow = write_feed(tmp_path, robot.line)
     words = [f"robot:={name}", f"namespace:={name}", f"params_file:={tmp_path}/feeder.yaml"]
+    words.append(f"use_sim_time:={CLOCK_RATE < 1}")
     with (
-        listening(robot, name, f"mock/{robot.arm.name}") as trial,
+        listening(robot, name, f"mock/{robot.arm.name}", CLOCK_RATE) as trial,
         ros2_launch("moveit.launch.py", *words) as launch,
     ):
         move_group = int(launch.wait_for(r"move_group-\d+\]: process started .*\[(\d+)\]")[1])
-        trial.until(lambda: len(trial.reports) >= PICKS, launch)
+        for count in range(PICKS):
+            trial.until(lambda count=count: len(trial.reports) > count, launch)
+        assert trial.picked, trial.failed
         planned, achieved = trial.cycles()
         print(f"cycle: {planned:.2f} s planned, {achieved:.2f} s achieved")
-        assert robot.line.command_latency == 0.3
+        assert robot.line.command_latency == 0.5
+        assert_on_the_objects(trial, flow)
         assert len(trial.failed) <= 0.05 * len(trial.reports), trial.failed
         assert planned == pytest.approx(achieved, rel=0.1)
-        assert_on_the_objects(trial, objects)
 
         os.kill(move_group, signal.SIGKILL)
         killed = time.monotonic()
@@ -114,7 +125,7 @@ def test_move_group_executes_for_an_arm_that_does_not_follow_the_belt(tmp_path):
     shutil.copytree(robot.robot.driver.parent, folder)
     with (folder / "driver.yaml").open("a") as file:
         file.write("    follow_belt: false\n")
-    objects = write_feed(tmp_path, robot.line, speeds=[1.0])
+    flow = write_feed(tmp_path, robot.line, speeds=[1.0])
     words = [f"robot:={folder}", "namespace:=relay"]
     with ros2_launch("moveit.launch.py", *words, f"measure:={tmp_path}/line.yaml") as launch:
         assert "Wrote" in (output := launch.rest()), output
@@ -125,8 +136,8 @@ def test_move_group_executes_for_an_arm_that_does_not_follow_the_belt(tmp_path):
     ):
         trial.until(lambda: len(trial.picked) >= 10 or len(trial.failed) > 1, launch)
     assert not trial.state.follows_belt
+    assert_on_the_objects(trial, flow, is_uneven=False)
     assert len(trial.failed) <= 1, trial.failed
-    assert_on_the_objects(trial, objects, is_uneven=False)
 
 
 def test_an_arm_whose_controller_stops_with_the_tool_down_says_why_and_lifts_it(tmp_path):
@@ -164,8 +175,9 @@ def test_the_controller_takes_replacement_trajectories(tmp_path, back_end):
     """The gantry and the line, as a user starts them. The default back end gets no parameters."""
     require(*CONTROL)
     robot = model("gantry")
-    objects = write_feed(tmp_path, robot.line)
-    line = replace(robot.line, arms=(replace(robot.arm, margin=0.0),), command_latency=0.1)
+    flow = write_feed(tmp_path, robot.line)
+    arm = replace(robot.arm, margin=0.0, overlap_moves=True)
+    line = replace(robot.line, arms=(arm,), command_latency=0.1)
     write_line(line, tmp_path / "line.yaml")
     driver = {"/**/gantry_1_driver": {"ros__parameters": {"back_end": back_end}}}
     (tmp_path / "driver.yaml").write_text(yaml.safe_dump(driver))
@@ -178,8 +190,8 @@ def test_the_controller_takes_replacement_trajectories(tmp_path, back_end):
         feeder(tmp_path, tmp_path / "line.yaml", back_end),
     ):
         trial.until(lambda: len(trial.picked) >= 10 or len(trial.failed) > 1, platform, gantry)
+    assert_on_the_objects(trial, flow)
     assert len(trial.failed) <= 1, trial.failed
-    assert_on_the_objects(trial, objects)
 
 
 @pytest.mark.parametrize("name", ["six_axis", "gantry"])

@@ -1,6 +1,7 @@
 """Listens to a line of one arm, and measures its arm with none of the driver's code."""
 
 import contextlib
+import threading
 import time
 
 import numpy as np
@@ -8,16 +9,21 @@ import rclpy
 from control_msgs.msg import JointTrajectoryControllerState as ControllerState
 from controller_manager_msgs.srv import SwitchController
 from rclpy.executors import SingleThreadedExecutor
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
+from rclpy.time import Time
+from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 
 from cfosr_allocator import ArmStatus, Outcome
 from cfosr_allocator.ros import convert, names
 from cfosr_allocator.support.timestamps import stamp_of
+from true_picks import TruePicks
 
 PATIENCE = 300
+_KEPT = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_EFFORT)  # While a test is held up
+_CLOCK_STEP = 0.005  # [s] Of a slowed clock
 _WINDOW = 0.02  # [s] One command is kept of each
-_DOWN = 0.0005  # [m] This close to its lowest, the tool grips
 
 
 class Trial:
@@ -32,8 +38,8 @@ class Trial:
         ):
             node.create_subscription(topic.type, topic.name, callback, topic.qos)
         joint_states = f"{hardware}/joint_states"
-        node.create_subscription(JointState, joint_states, self._joints.append, names.SENSOR)
-        node.create_subscription(JointState, "encoder", self._travels.append, names.SENSOR)
+        node.create_subscription(JointState, joint_states, self._joints.append, _KEPT)
+        node.create_subscription(JointState, "encoder", self._travels.append, _KEPT)
         commands = f"{hardware}/arm_controller/controller_state"
         node.create_subscription(ControllerState, commands, self._commands.append, 1, raw=True)
         manager = f"{hardware}/controller_manager"
@@ -79,20 +85,9 @@ class Trial:
         pairs = [(self.orders[report.assignment_id], report) for report in self.picked]
         return np.mean([[pick.free - pick.depart for pick in pair] for pair in pairs], axis=0)
 
-    def grip_errors(self, objects):
-        """Return for each pick how far [m] the tool came from the true object while it was down."""
-        times, joints = self._motion()
-        belt = np.array([(stamp_of(message), *message.position) for message in self._travels])
-        true = np.array([(item.travel, item.y) for item in objects])
-        errors = []
-        for report in self.picked:
-            during = (report.meet < times) & (times < report.free)
-            tool = np.array([self.robot.tool(row)[0] for row in joints[during]])
-            down = tool[:, 2] < self.robot.origin[2] - self.robot.arm.lift + _DOWN
-            on_belt = tool[down, :2]
-            on_belt[:, 0] = np.interp(times[during][down], *belt.T) - on_belt[:, 0]
-            errors.append(np.linalg.norm(on_belt[:, None] - true, axis=2).max(axis=0).min())
-        return errors
+    def truth(self, objects):
+        """Return what the arm has truly done so far."""
+        return TruePicks(self.robot, objects, self._motion(), self._belt())
 
     def command_peaks(self):
         """Return the greatest shares of a joint's speed and acceleration limit that were commanded.
@@ -117,14 +112,20 @@ class Trial:
 
     def belt_speeds(self):
         """Return the belt's true speed [m/s] at each pick's meeting."""
-        belt = np.array([(stamp_of(message), *message.position) for message in self._travels])
         around = np.add.outer([report.meet for report in self.picked], [-0.1, 0.1])
-        return np.diff(np.interp(around, *belt.T))[:, 0] / 0.2
+        return np.diff(np.interp(around, *self._belt()))[:, 0] / 0.2
+
+    def _belt(self):
+        return np.array(
+            [(stamp_of(message), *message.position) for message in self._travels]
+        ).T.copy()
 
     def _motion(self):
         rows = [dict(zip(state.name, state.position, strict=True)) for state in self._joints]
         joints = [[row[name] for name in self.robot.joints] for row in rows]
-        return np.array([stamp_of(state) for state in self._joints]), np.array(joints)
+        gaps = [2 * row["finger"] for row in rows]
+        times = [stamp_of(state) for state in self._joints]
+        return np.array(times), np.array(joints), np.array(gaps)
 
     def _on_orders(self, message):
         for job in map(convert.assignment_from_msg, message.assignments):
@@ -135,16 +136,33 @@ class Trial:
         self.reports.update((report.assignment_id, report) for report in self.state.reports)
 
 
+def _run_clock(node, rate, stopped):
+    publisher, began = node.create_publisher(Clock, "/clock", 1), time.monotonic()
+    while not stopped.wait(_CLOCK_STEP / rate):
+        seconds = 1000 + rate * (time.monotonic() - began)
+        publisher.publish(Clock(clock=Time(nanoseconds=round(seconds * 1e9)).to_msg()))
+
+
 @contextlib.contextmanager
-def listening(robot, namespace, hardware):
-    """Give a Trial for a model of jointed_cases, whose controllers are under ``hardware``."""
+def listening(robot, namespace, hardware, clock_rate=1.0):
+    """Give a Trial for a model of jointed_cases, whose controllers are under ``hardware``.
+
+    With a ``clock_rate`` below 1, it publishes a clock that runs at that share of real time.
+    """
     context = rclpy.Context()
     context.init(args=[])
     node = rclpy.create_node("trial", namespace=namespace, context=context)
     executor = SingleThreadedExecutor(context=context)
     executor.add_node(node)
+    stopped = threading.Event()
+    clock = threading.Thread(target=_run_clock, args=(node, clock_rate, stopped))
+    if clock_rate < 1:
+        clock.start()
     try:
         yield Trial(robot, node, executor, hardware)
     finally:
+        stopped.set()
+        if clock_rate < 1:
+            clock.join()
         node.destroy_node()
         context.shutdown()
