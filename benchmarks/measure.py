@@ -9,15 +9,18 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, TypeVar
 
+from cfosr_allocator import Decision, EnvironmentState, Line
+from cfosr_allocator.policies.lookahead import Lookahead
+
 ROOT = Path(__file__).resolve().parent.parent
 sys.path += map(str, ROOT.glob("src/*/test/helpers"))  # Shared with the tests
 
 T = TypeVar("T")
 
 
-def cases() -> Iterator[tuple[str, Path, Path]]:
+def cases(folder: str = "") -> Iterator[tuple[str, Path, Path]]:
     """Yield the name, line file and flow file of each benchmark case."""
-    for line in sorted((ROOT / "benchmarks" / "cases").glob("*.yaml")):
+    for line in sorted((ROOT / "benchmarks" / "cases" / folder).glob("*.yaml")):
         yield line.stem, line, line.with_suffix(".csv")
 
 
@@ -26,6 +29,21 @@ def timed(function: Callable[..., T], *arguments: Any) -> tuple[T, float]:
     began = time.process_time()
     answer = function(*arguments)
     return answer, time.process_time() - began
+
+
+class Stopwatch(Lookahead):
+    """The planner. It notes each decision's CPU time, and how many objects were waiting."""
+
+    def __init__(self, line: Line) -> None:
+        super().__init__(line)
+        self.notes: list[tuple[float, int]] = []
+
+    def decide(self, state: EnvironmentState) -> Decision:
+        """Decide as the planner does."""
+        began = time.thread_time()
+        decision = super().decide(state)
+        self.notes.append((time.thread_time() - began, len(state.objects)))
+        return decision
 
 
 def isolated(function: Callable[..., T], *arguments: Any) -> tuple[T, float]:

@@ -6,25 +6,21 @@ Run: scripts/run python benchmarks/planner.py [cases] [generated] [close] [decis
 import csv
 import random
 import sys
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from statistics import fmean
 
 import numpy as np
-from measure import ROOT, cases, timed
+from measure import ROOT, Stopwatch, cases, timed
 
 from cfosr_allocator import (
     Allocator,
     Arm,
     ArmType,
     Belt,
-    Decision,
-    EnvironmentState,
     Line,
     read_line,
 )
-from cfosr_allocator.policies.lookahead import Lookahead
 from cfosr_sim import Flow, FlowSpec, evaluate, generate_flow, read_flow
 from cfosr_sim.simulation.run import steps
 from cfosr_sim.simulation.simulated_line import SimulatedLine
@@ -113,23 +109,9 @@ def generated(make: Callable[[int], tuple[Line, Flow]], count: int) -> None:
     print(f"over the best rule mix: mean {fmean(leads):.2f}x, least {min(leads):.2f}x")
 
 
-class _Stopwatch(Lookahead):
-    """Notes each decision's CPU time, and how many objects were waiting."""
-
-    def __init__(self, line: Line) -> None:
-        super().__init__(line)
-        self.notes: list[tuple[float, int]] = []
-
-    def decide(self, state: EnvironmentState) -> Decision:
-        began = time.thread_time()
-        decision = super().decide(state)
-        self.notes.append((time.thread_time() - began, len(state.objects)))
-        return decision
-
-
 def _crowded_run(line: Line, flow: Flow, *, restarts: bool) -> list[tuple[float, int]]:
     """Return the notes of the decisions that had enough objects in sight."""
-    policy, sim = _Stopwatch(line), SimulatedLine(line, flow)
+    policy, sim = Stopwatch(line), SimulatedLine(line, flow)
     next_restart = 0.0
     for _ in steps(sim, Allocator(line, policy)):
         if restarts and sim.now > next_restart:
