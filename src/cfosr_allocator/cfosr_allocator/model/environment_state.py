@@ -21,6 +21,7 @@ from cfosr_allocator.model.worth import worth
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+Indices = NDArray[np.intp]
 
 _LEAST_SPEED = 1e-6  # [m/s]
 _EDGE = 1e-9  # [m] An object on a zone's edge is inside, whichever way its position was rounded

@@ -9,7 +9,7 @@ import pytest
 
 from cfosr_allocator import ArmStatus, BeltState, Kind, Outcome, PickReport
 from cfosr_allocator.policies.lookahead.beam import Beam
-from cfosr_allocator.policies.lookahead.duration_tables import POINTS, DurationTables
+from cfosr_allocator.policies.lookahead.duration_tables import DurationTables
 from cfosr_allocator.policies.lookahead.pruning import identical_arms, undominated
 from cfosr_allocator.policies.lookahead.time_cost import TimeCost
 from small_line import GANGUE_ARM, NOW, SPEED, SUNDRY_ARM, Rig, line_of, moved, thing
@@ -102,9 +102,9 @@ def test_identical_arms_differ_only_in_name_and_place():
 
 def cost_of_a_second(gap):
     """Teach one arm with picks of 2 s that must start within 3 s."""
-    time_cost = TimeCost(np.array([0.05]), np.array([2.0]), np.zeros(1), identical=[])
+    time_cost = TimeCost(np.array([0.05]), np.array([2.0]), np.zeros(1), identical=[], points=128)
     draw, arm = random.Random(0), np.array([0, 0])
-    span = np.where(np.arange(POINTS) * 0.05 < 3, 2.0, math.inf)[None]
+    span = np.where(np.arange(128) * 0.05 < 3, 2.0, math.inf)[None]
     for _ in range(100):
         time_cost.note(1.0, span, draw.expovariate(1 / gap), np.zeros(1))
         time_cost.improve()

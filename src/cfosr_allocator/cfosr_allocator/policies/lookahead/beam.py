@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cfosr_allocator.model.environment_state import Floats
-from cfosr_allocator.policies.lookahead.duration_tables import NO_TASK, DurationTables, Indices
+from cfosr_allocator.model.environment_state import Floats, Indices
+from cfosr_allocator.policies.lookahead.duration_tables import NO_TASK, DurationTables
 from cfosr_allocator.policies.lookahead.objective import Appraisal, Objective
 from cfosr_allocator.policies.lookahead.parameters import PARAMETERS
 from cfosr_allocator.policies.lookahead.pruning import best_per_signature, signatures, undominated

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cfosr_allocator.model.chutes import Place
-from cfosr_allocator.model.environment_state import EnvironmentState, Floats
+from cfosr_allocator.model.environment_state import EnvironmentState, Floats, Indices
 from cfosr_allocator.model.timing import Handling, Motion
 from cfosr_allocator.model.timing.base import Point
 from cfosr_allocator.model.timing.forecast import run
@@ -14,7 +14,6 @@ from cfosr_allocator.policies.lookahead.duration_tables import (
     NO_TASK,
     SAME_TIME,
     DurationTables,
-    Indices,
 )
 from cfosr_allocator.policies.lookahead.pending_trips import Trip, order_lead
 from cfosr_allocator.policies.lookahead.places import detour_time, nearest_drops
@@ -111,7 +110,7 @@ class _Picks:
 
     def towards(self, next_tasks: Indices, quickest: _Legs) -> _Legs:
         """Return the same picks, each with the drop from which the arm's next task ends soonest."""
-        place_x, place_y = self._tables.places
+        place_x, place_y = self._tables.stances.places
         drops, distance = nearest_drops(self._handling, (place_x.T, place_y.T))
         depart = quickest.depart[:, None]
         motion = self._estimate(depart, self._handling.released_at(*drops))

@@ -41,6 +41,7 @@ class Parameters:
         places_at_full_width: With more places for an arm than this, the beam narrows.
 
         table_points: The points of a duration table along the belt.
+        points_for_each_place: The same, if there is a table for each of several places.
         speed_share: The tables are kept while the belt's speed changes by less than this share,
         speed_tolerance: [m/s] or by less than this.
         y_tolerance: [m] An object is planned again if the camera corrects its y by more than this,
@@ -90,6 +91,7 @@ class Parameters:
     places_at_full_width: int = 2
 
     table_points: int = 128
+    points_for_each_place: int = 48
     speed_share: float = 0.03
     speed_tolerance: float = 0.02
     y_tolerance: float = 0.02

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from cfosr_allocator.model.environment_state import EnvironmentState, Floats
+from cfosr_allocator.model.environment_state import EnvironmentState, Floats, Indices
 from cfosr_allocator.model.line import Line
 from cfosr_allocator.model.objects import Kind
 from cfosr_allocator.policies.base import Decision, Policy
 from cfosr_allocator.policies.lookahead.arrivals import Arrivals
 from cfosr_allocator.policies.lookahead.beam import Beam
 from cfosr_allocator.policies.lookahead.dispatch import first_trips
-from cfosr_allocator.policies.lookahead.duration_tables import NO_TASK, DurationTables, Indices
+from cfosr_allocator.policies.lookahead.duration_tables import NO_TASK, DurationTables
 from cfosr_allocator.policies.lookahead.objective import Objective
 from cfosr_allocator.policies.lookahead.parameters import PARAMETERS
 from cfosr_allocator.policies.lookahead.pending_trips import PendingTrips, order_lead
@@ -64,7 +64,7 @@ class _Planner:
         self._longest_horizon = PARAMETERS.horizon * float(longest_pick.max())
         self._batch = math.ceil(PARAMETERS.objects_per_second * line.step - 1e-9)
         self._width = PARAMETERS.beam_width * min(PARAMETERS.arms_at_full_width / len(line.arms), 1)
-        self._width *= min(PARAMETERS.places_at_full_width / len(self.tables.places[0]), 1)
+        self._width *= min(PARAMETERS.places_at_full_width / len(self.tables.stances.places[0]), 1)
 
     @property
     def _horizon(self) -> float:
@@ -81,8 +81,9 @@ class _Planner:
     def _start_learning(self) -> None:
         state = self._state
         longest_pick = state.fleet.longest_pick(state.speed).ravel()
+        points = self.tables.grid.shape[1]
         self._time_cost = TimeCost(
-            self.tables.tick, longest_pick, self._least_lag(), self._identical
+            self.tables.tick, longest_pick, self._least_lag(), self._identical, points
         )
         self._learnt_at = state.speed
 

@@ -13,9 +13,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from cfosr_allocator.model.environment_state import Flags, Floats
+from cfosr_allocator.model.environment_state import Flags, Floats, Indices
 from cfosr_allocator.model.line import MAX_ARMS, Line
-from cfosr_allocator.policies.lookahead.duration_tables import Indices
 from cfosr_allocator.policies.lookahead.places import places_of
 
 Words = NDArray[np.uint64]

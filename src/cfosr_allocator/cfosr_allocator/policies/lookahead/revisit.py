@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from cfosr_allocator.policies.lookahead.duration_tables import DurationTables, Indices
+from cfosr_allocator.model.environment_state import Indices
+from cfosr_allocator.policies.lookahead.duration_tables import DurationTables
 from cfosr_allocator.policies.lookahead.objective import Objective
 from cfosr_allocator.policies.lookahead.parameters import PARAMETERS
 from cfosr_allocator.policies.lookahead.routes import Routes

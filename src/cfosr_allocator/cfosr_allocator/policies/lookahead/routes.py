@@ -7,14 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cfosr_allocator.model.environment_state import Floats
+from cfosr_allocator.model.environment_state import Floats, Indices
 from cfosr_allocator.policies.lookahead.duration_tables import (
     NO_TASK,
-    STANCES,
     DurationTables,
-    Indices,
 )
 from cfosr_allocator.policies.lookahead.parameters import PARAMETERS
+from cfosr_allocator.policies.lookahead.stances import first_stance
 
 _OVERTAKEN = np.arange(PARAMETERS.overtakes + 1)[:, None]
 _PADDING = len(_OVERTAKEN)
@@ -29,7 +28,7 @@ class Routes(NamedTuple):
         tasks: The task of each pick, or NO_TASK.
         free: When the arm is free after that row.
         busy: Its seconds of motion in that row.
-        stance: Its stance after that row; see ``duration_tables``.
+        stance: Its stance after that row; see ``stances``.
 
     """
 
@@ -61,7 +60,7 @@ class Routes(NamedTuple):
     def idle(cls, arm: Indices, ready: Floats, rows: int) -> Routes:
         """Return routes of nothing but gaps."""
         shape = rows, len(arm)
-        stance = np.full(shape, arm * STANCES)
+        stance = np.full(shape, first_stance(arm))
         return cls(arm, np.full(shape, NO_TASK), np.full(shape, ready), np.zeros(shape), stance)
 
     def then(self, later: Routes) -> Routes:

@@ -11,8 +11,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cfosr_allocator.model.environment_state import Floats
-from cfosr_allocator.policies.lookahead.duration_tables import POINTS, Indices
+from cfosr_allocator.model.environment_state import Floats, Indices
 from cfosr_allocator.policies.lookahead.parameters import PARAMETERS
 
 _LAGS = PARAMETERS.lag_points
@@ -28,13 +27,20 @@ class TimeCost:
         least_lag: The lag of an idle arm. It is above zero if the camera is too near for the arm
             to leave at the opening.
         identical: Groups of identical arms, which pool what they learn.
+        points: How many points the tables have.
 
     """
 
     def __init__(
-        self, tick: Floats, longest_pick: Floats, least_lag: Floats, identical: Sequence[Indices]
+        self,
+        tick: Floats,
+        longest_pick: Floats,
+        least_lag: Floats,
+        identical: Sequence[Indices],
+        points: int,
     ) -> None:
-        self._spacing = (tick * POINTS + longest_pick) / _LAGS
+        self._last_point = points - 1
+        self._spacing = (tick * points + longest_pick) / _LAGS
         self._lags = self._spacing[:, None] * np.arange(_LAGS)
         self.use_tables(tick, least_lag)
         self._arms = np.arange(len(tick))[:, None]
@@ -49,7 +55,8 @@ class TimeCost:
 
     def use_tables(self, tick: Floats, least_lag: Floats) -> None:
         """Take the tables of another belt speed, and keep what has been learnt."""
-        self._points = np.minimum(np.rint(self._lags / tick[:, None]), POINTS - 1).astype(np.intp)
+        points = np.rint(self._lags / tick[:, None])
+        self._points = np.minimum(points, self._last_point).astype(np.intp)
         self._least_lag = np.maximum(least_lag, 0)[:, None]
 
     def cost(self, arm: Indices, lag: Floats) -> Floats:
