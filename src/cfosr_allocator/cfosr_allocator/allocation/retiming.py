@@ -9,16 +9,16 @@ from cfosr_allocator.model.line import Line
 from cfosr_allocator.model.messages import Assignment
 from cfosr_allocator.model.objects import ForeignObject
 from cfosr_allocator.model.timing.forecast import ahead, time_to_run
-from cfosr_allocator.model.tracking import leaving_at
+from cfosr_allocator.model.tracking import allowed_error, leaving_at
 
-_WORTH_TELLING = 0.25  # [grip tolerances] A smaller correction of an object is not sent
+_WORTH_TELLING = 0.25  # [allowed errors] A smaller correction of an object is not sent
 _WORTH_RETIMING = 0.1  # [s] The arm itself absorbs a smaller shift of the departure
 
 
 def would_miss(line: Line, job: Assignment, item: ForeignObject, belt: BeltState) -> bool:
     """Say whether an arm that keeps to an assignment's times and place would miss the object."""
     along = job.drift(ahead(belt, job.meet)) + job.object.travel - item.travel
-    return max(abs(along), abs(item.y - job.object.y)) > line.grip_tolerance
+    return max(abs(along), abs(item.y - job.object.y)) > allowed_error(line, job)
 
 
 def revised(
@@ -46,7 +46,7 @@ def revised(
 
     """
     moved = max(abs(item.travel - job.object.travel), abs(item.y - job.object.y))
-    corrected = moved > _WORTH_TELLING * line.grip_tolerance
+    corrected = moved > _WORTH_TELLING * allowed_error(line, job)
     earliest = belt.time + line.command_latency
     if job.depart <= earliest:  # It is too late for new times, so the arm finds its own
         return replace(job, object=item, revision=job.revision + 1) if corrected else job

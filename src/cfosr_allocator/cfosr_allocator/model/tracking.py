@@ -26,6 +26,7 @@ from cfosr_allocator.support.timestamps import rounded_up
 
 _PASSES = 8  # On a ramp, the time of the meeting and the belt's speed then depend on each other
 _CLOSE_ENOUGH = 1e-4  # [s]
+_LEAST_ALLOWED_ERROR = 0.005  # [m] The belt is not measured or followed more closely
 
 
 def quickest_pick(  # noqa: PLR0913
@@ -112,6 +113,16 @@ def descent_time(arm: Arm) -> float:
 def descends_at(arm: Arm, job: Assignment) -> float:
     """Return when the tool starts down. From then on a pick cannot be withdrawn or put off."""
     return job.meet - dip_in(arm, job).lead if job.grip else job.meet
+
+
+def allowed_error(line: Line, job: Assignment) -> float:
+    """Return how far [m] from its object a tool may be as it starts down.
+
+    Jaws may use up no more than their clearance, or a finger would land on a body.
+    """
+    if job.grip is None:
+        return line.grip_tolerance
+    return min(line.grip_tolerance, max(line.clearance, _LEAST_ALLOWED_ERROR))
 
 
 def _grace(arm: Arm, job: Assignment) -> float:

@@ -194,3 +194,12 @@ def test_a_pick_cannot_be_withdrawn_or_put_off_once_the_tool_descends():
 def test_an_arm_objects_to_a_drop_a_grip_or_a_load_that_it_cannot_manage(change, cause):
     line, (job, _) = two_picks(Place(0.2, 9.0))
     assert cause in objection(line, JAWED_ARM, change(job), NOW, NOW)
+
+
+@pytest.mark.parametrize(("slip", "is_withdrawn"), [(0.008, False), (0.014, True)])
+def test_jaws_may_miss_their_object_by_no_more_than_the_clearance(slip, is_withdrawn):
+    rig = rig_with(solid_line(), rock("a", 0.1), lump("coal", 1.0, 0.1))
+    (job,) = rig.step().assignments
+    rig.says["g"] = {"queue": (job,)}
+    now = NOW + 0.05
+    assert bool(rig.step(now, BeltState(now, SPEED * now + slip, SPEED)).withdrawn) == is_withdrawn

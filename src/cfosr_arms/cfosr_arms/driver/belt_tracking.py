@@ -13,8 +13,9 @@ from dataclasses import replace
 from cfosr_allocator import Arm, Assignment, BeltState, Line
 from cfosr_allocator.model.arm_protocol import ArmProtocol
 from cfosr_allocator.model.timing.forecast import run
+from cfosr_allocator.model.tracking import allowed_error
 from cfosr_allocator.support.timestamps import rounded
-from cfosr_arms.back_ends.interfaces import BackEnd
+from cfosr_arms.back_ends.interfaces import REACTION, BackEnd
 from cfosr_arms.driver.pick import ActivePick
 from cfosr_arms.motion.axis import UnreachableError
 from cfosr_arms.motion.pick_plan import PickPlan
@@ -28,6 +29,7 @@ class BeltTracking:
     """Corrects the plans of one arm's picks, and shows their new times in its protocol."""
 
     def __init__(self, line: Line, arm: Arm, back_end: BackEnd, protocol: ArmProtocol) -> None:
+        self._line = line
         self._tolerance = line.grip_tolerance
         self._arm = arm
         self._back_end = back_end
@@ -68,7 +70,8 @@ class BeltTracking:
         if belt is None:
             return "no fresh belt state"
         error = self._grip_error(pick.plan, pick.job, belt, now)
-        if error <= self._tolerance:
+        is_last_chance = now < pick.plan.descend <= now + self._back_end.reaction + REACTION
+        if error <= (allowed_error(self._line, pick.job) if is_last_chance else self._tolerance):
             return ""
         cause = pick.obstacle or "the belt changed"
         return f"{cause}, and the object would be {error:.3f} m from the tool"
@@ -81,7 +84,7 @@ class BeltTracking:
         error = self._grip_error(pick.plan, job, belt, time)
         dead_band = _DEAD_BAND + _DEAD_BAND_GROWTH * max(pick.plan.meet - time, 0.0)
         is_rested = now - pick.corrected_at >= _PERIOD
-        is_urgent = error > self._tolerance / 2 and not pick.obstacle
+        is_urgent = error > allowed_error(self._line, job) / 2 and not pick.obstacle
         return is_urgent or (is_rested and error > dead_band)
 
     def _fitted(
