@@ -10,6 +10,7 @@ correction asks nothing, and is checked only against the joints' limits and the 
 """
 
 import copy
+import math
 from dataclasses import replace
 from typing import NamedTuple, Protocol
 
@@ -17,6 +18,7 @@ import numpy as np
 
 from cfosr_allocator import Arm, Assignment, BeltState, InputError, Line, Place
 from cfosr_allocator.model.bodies import outline
+from cfosr_allocator.model.timing.forecast import ahead
 from cfosr_allocator.support.timestamps import rounded
 from cfosr_arms.back_ends.interfaces import HOMING_PACE, is_at
 from cfosr_arms.motion import joint_paths
@@ -191,6 +193,8 @@ class JointedPlans:
         while True:
             fresh = steered(self.arm, plan, job, belt, time, go_home=False, pace=paces.pop(0))
             try:
+                if job.grip and time < meet:
+                    self._check_on_time(fresh, job, belt)
                 rest = self._ending(plan, fresh.tool.since(time), back, _cargo(job))
             except UnreachableError:
                 if not paces:
@@ -276,6 +280,13 @@ class JointedPlans:
         way = joint_paths.between(way, contact.positions[-1], way.positions[-1], limits)
         self._check_above(way, plan.load_top, cargo)
         return contact.then(way.starting(contact.end))
+
+    def _check_on_time(self, plan: PickPlan, job: Assignment, belt: BeltState) -> None:
+        """Raise UnreachableError if jaws would start down beside their object, onto a neighbour."""
+        tool = plan.tool.at(plan.meet).positions[:2] + self.arm.home
+        item = (ahead(belt, plan.meet).travel - job.object.travel, job.object.y)
+        if math.dist(tool, item) > self.line.grip_tolerance:
+            raise UnreachableError("the joints are too slow to catch up before the descent")
 
     def _check_above(self, way: Trajectory, top: float, cargo: Cargo | None) -> None:
         """Raise UnreachableError if a way, changed since it was planned, dips into the load."""

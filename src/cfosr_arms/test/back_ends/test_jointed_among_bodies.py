@@ -90,6 +90,22 @@ def test_a_way_that_would_drag_the_rock_through_the_load_is_declined(monkeypatch
     assert "dip into the belt's load" in report.detail
 
 
+def test_jaws_that_cannot_catch_up_at_full_pace_do_not_descend_beside_their_object():
+    robot = copy.copy(model("gantry"))
+    robot.limits = replace(robot.limits, accel=np.array([6.0, 3.0, 6.0, 60.0]))
+    robot.arm = replace(robot.arm, margin=0.5)
+    robot.line = replace(robot.line, arms=(robot.arm,))
+    bench = JointedBench(robot)
+    job = bench.assign_body(0.0, 0.1, 0.0)
+    bench.run_to(job.meet - 0.3)
+    moved = replace(job, object=replace(job.object, y=0.4), revision=1)
+    bench.driver.obey(Orders((moved,)), bench.now)
+    report = bench.finish()
+    assert report.outcome is Outcome.MISSED
+    assert "too slow to catch up" in report.detail
+    assert_low_only_at(bench, moved)
+
+
 def test_a_load_slows_the_way_back():
     bench = bench_of("gantry")
     job = bench.assign_body(0.0, 0.7, 0.0)

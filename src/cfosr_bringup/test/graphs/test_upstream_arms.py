@@ -105,7 +105,8 @@ def test_one_command_picks_from_an_uneven_belt_and_outlives_its_move_group(tmp_p
         print(f"cycle: {planned:.2f} s planned, {achieved:.2f} s achieved")
         assert robot.line.command_latency == 0.5
         assert_on_the_objects(trial, flow)
-        assert len(trial.failed) <= 0.05 * len(trial.reports), trial.failed
+        assert len(trial.own_failures) <= 0.05 * len(trial.reports), trial.failed
+        assert len(trial.picked) >= 0.8 * len(trial.reports)
         assert planned == pytest.approx(achieved, rel=0.1)
 
         os.kill(move_group, signal.SIGKILL)
@@ -189,9 +190,10 @@ def test_the_controller_takes_replacement_trajectories(tmp_path, back_end):
         ros2("launch", "cfosr_arms", "gantry.launch.py", *words) as gantry,
         feeder(tmp_path, tmp_path / "line.yaml", back_end),
     ):
-        trial.until(lambda: len(trial.picked) >= 10 or len(trial.failed) > 1, platform, gantry)
+        trial.until(lambda: len(trial.picked) >= 10 or len(trial.failed) > 3, platform, gantry)
     assert_on_the_objects(trial, flow)
-    assert len(trial.failed) <= 1, trial.failed
+    assert len(trial.picked) >= 10, trial.failed
+    assert len(trial.own_failures) <= 1, trial.failed
 
 
 @pytest.mark.parametrize("name", ["six_axis", "gantry"])

@@ -10,7 +10,6 @@ from control_msgs.msg import JointTrajectoryControllerState as ControllerState
 from controller_manager_msgs.srv import SwitchController
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import QoSProfile, ReliabilityPolicy
-from rclpy.serialization import deserialize_message
 from rclpy.time import Time
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
@@ -23,13 +22,14 @@ from true_picks import TruePicks
 PATIENCE = 300
 _KEPT = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_EFFORT)  # While a test is held up
 _CLOCK_STEP = 0.005  # [s] Of a slowed clock
+_LONGEST_GAP = 0.2  # [s] Between two joint states, or the tool's path is not known
 _WINDOW = 0.02  # [s] One command is kept of each
 
 
 class Trial:
     """What was heard so far: the orders, the reports, the joints and the belt's true travel."""
 
-    def __init__(self, robot, node, executor, hardware):
+    def __init__(self, robot, node, executor, polled, hardware):
         self.robot, self.state, self.orders, self.reports = robot, None, {}, {}
         self._executor, self._joints, self._travels, self._commands = executor, [], [], []
         for topic, callback in (
@@ -37,11 +37,13 @@ class Trial:
             (names.ROBOT_STATES, self._on_states),
         ):
             node.create_subscription(topic.type, topic.name, callback, topic.qos)
-        joint_states = f"{hardware}/joint_states"
-        node.create_subscription(JointState, joint_states, self._joints.append, _KEPT)
-        node.create_subscription(JointState, "encoder", self._travels.append, _KEPT)
-        commands = f"{hardware}/arm_controller/controller_state"
-        node.create_subscription(ControllerState, commands, self._commands.append, 1, raw=True)
+        # No executor waits on these: it would fall behind, for it takes one message at a time.
+        states, commands = f"{hardware}/joint_states", f"{hardware}/arm_controller/controller_state"
+        self._streams = (
+            (polled.create_subscription(JointState, states, print, _KEPT), self._joints),
+            (polled.create_subscription(JointState, "encoder", print, _KEPT), self._travels),
+            (polled.create_subscription(ControllerState, commands, print, 1), self._commands),
+        )
         manager = f"{hardware}/controller_manager"
         self._switch = node.create_client(SwitchController, f"{manager}/switch_controller")
 
@@ -53,7 +55,11 @@ class Trial:
             assert time.monotonic() < deadline, text
             assert "Traceback" not in text, text
             assert all(command.process.poll() is None for command in commands), text
-            self._executor.spin_once(timeout_sec=0.1)
+            self._executor.spin_once(timeout_sec=_WINDOW)
+            for subscription, heard in self._streams:
+                with subscription.handle:
+                    while taken := subscription.handle.take_message(subscription.msg_type, False):
+                        heard.append(taken[0])
 
     def is_faulty(self):
         return self.state.status is ArmStatus.FAULT
@@ -80,6 +86,12 @@ class Trial:
     def failed(self):
         return [report for report in self.reports.values() if report.outcome is not Outcome.PICKED]
 
+    @property
+    def own_failures(self):
+        """Leave out the picks at the zone's end that a quickening belt takes from any arm."""
+        causes = ("cannot be met in the zone", "carry the object out of the zone")
+        return [report for report in self.failed if not any(c in report.detail for c in causes)]
+
     def cycles(self):
         """Return the mean seconds of a pick, as the allocator ordered it and as the arm took."""
         pairs = [(self.orders[report.assignment_id], report) for report in self.picked]
@@ -94,8 +106,9 @@ class Trial:
 
         The third figure is the greatest step [m or rad] that the commanded speeds do not explain.
         """
-        states = [deserialize_message(data, ControllerState) for data in self._commands]
-        states = list({round(stamp_of(state) / _WINDOW): state for state in states}.values())
+        states = list(
+            {round(stamp_of(state) / _WINDOW): state for state in self._commands}.values()
+        )
         assert states[0].joint_names == self.robot.joints
         spans = np.diff([stamp_of(state) for state in states])[:, None]
         places = np.array([state.reference.positions for state in states])
@@ -125,6 +138,7 @@ class Trial:
         joints = [[row[name] for name in self.robot.joints] for row in rows]
         gaps = [2 * row["finger"] for row in rows]
         times = [stamp_of(state) for state in self._joints]
+        assert np.diff(times).max() < _LONGEST_GAP, "joint states were lost"
         return np.array(times), np.array(joints), np.array(gaps)
 
     def _on_orders(self, message):
@@ -152,6 +166,7 @@ def listening(robot, namespace, hardware, clock_rate=1.0):
     context = rclpy.Context()
     context.init(args=[])
     node = rclpy.create_node("trial", namespace=namespace, context=context)
+    polled = rclpy.create_node("trial_streams", namespace=namespace, context=context)
     executor = SingleThreadedExecutor(context=context)
     executor.add_node(node)
     stopped = threading.Event()
@@ -159,10 +174,11 @@ def listening(robot, namespace, hardware, clock_rate=1.0):
     if clock_rate < 1:
         clock.start()
     try:
-        yield Trial(robot, node, executor, hardware)
+        yield Trial(robot, node, executor, polled, hardware)
     finally:
         stopped.set()
         if clock_rate < 1:
             clock.join()
         node.destroy_node()
+        polled.destroy_node()
         context.shutdown()
