@@ -10,6 +10,7 @@ import shutil
 import signal
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -17,6 +18,8 @@ import pytest
 import yaml
 
 from cfosr_allocator import read_line, write_line
+from cfosr_arms.back_ends.jointed_plans import Cargo
+from cfosr_arms.motion.axis import UnreachableError
 from cfosr_records.tables.flow_file import write_flow
 from cfosr_sim.generate import FlowSpec, generate_flow, spec_for_line
 from cfosr_sim.load import load_flow
@@ -118,6 +121,44 @@ def test_one_command_picks_from_an_uneven_belt_and_outlives_its_move_group(tmp_p
         picked = len(trial.picked)
         trial.until(lambda: len(trial.picked) > picked + 1, launch)
         assert "command_latency" not in launch.so_far()
+
+
+def test_move_group_keeps_the_jaws_and_their_rock_out_of_the_load():
+    require(*MOVEIT)
+    from cfosr_arms.ros.connect import connect_planner
+    from cfosr_arms.ros.parameters import DriverParameters
+
+    robot = model("six_axis")
+    given = yaml.safe_load(robot.robot.driver.read_text())["/**"]["ros__parameters"]
+    settings = DriverParameters(**given | {"hardware": "arm_1", "planning_time": 2.0})
+    above = np.array([-0.4, 0.6, 0.0, 0.0])
+    rock = Cargo((0.3, 0.2, 0.2), yaw=0.5, hang=0.04)
+    lift = robot.arm.lift
+
+    def ask(planner):
+        planner.arm()
+        joints = planner.solve(above, robot.home)
+        planner.set_load(lift - 0.05)
+        planner.path(joints, robot.home, 1.0, rock)
+        planner.set_load(lift - 0.03)
+        planner.path(joints, robot.home, 1.0, None)
+        with pytest.raises(UnreachableError, match="plan_kinematic_path"):
+            planner.path(joints, robot.home, 1.0, rock)
+        down = np.array([above - [0, 0, lift - 0.02, 0]])
+        with pytest.raises(UnreachableError, match="would collide"):
+            planner.check(joints, down)
+        planner.set_load(0.0)
+        planner.check(joints, down)
+
+    with (
+        listening(robot, "scene", robot.arm.name) as trial,
+        ros2("launch", "cfosr_arms", "robot.launch.py", "namespace:=scene") as launch,
+        ThreadPoolExecutor(1) as worker,
+    ):
+        planner = connect_planner(trial.node, settings, robot.line, robot.arm)
+        trial.until(lambda: trial.has_joints and not planner.absence(), launch)
+        trial.until((asking := worker.submit(ask, planner)).done, launch)
+        asking.result()
 
 
 def test_move_group_executes_for_an_arm_that_does_not_follow_the_belt(tmp_path):

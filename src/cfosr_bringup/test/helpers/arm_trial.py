@@ -32,6 +32,7 @@ class Trial:
     def __init__(self, robot, node, executor, polled, hardware):
         self.robot, self.state, self.orders, self.reports = robot, None, {}, {}
         self._executor, self._joints, self._travels, self._commands = executor, [], [], []
+        self.node = node
         for topic, callback in (
             (names.ASSIGNMENTS, self._on_orders),
             (names.ROBOT_STATES, self._on_states),
@@ -60,6 +61,10 @@ class Trial:
                 with subscription.handle:
                     while taken := subscription.handle.take_message(subscription.msg_type, False):
                         heard.append(taken[0])
+
+    @property
+    def has_joints(self):
+        return bool(self._joints)
 
     def is_faulty(self):
         return self.state.status is ArmStatus.FAULT
