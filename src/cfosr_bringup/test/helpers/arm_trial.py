@@ -99,7 +99,8 @@ class Trial:
 
     def cycles(self):
         """Return the mean seconds of a pick, as the allocator ordered it and as the arm took."""
-        pairs = [(self.orders[report.assignment_id], report) for report in self.picked]
+        heard = (report for report in self.picked if report.assignment_id in self.orders)
+        pairs = [(self.orders[report.assignment_id], report) for report in heard]
         return np.mean([[pick.free - pick.depart for pick in pair] for pair in pairs], axis=0)
 
     def truth(self, objects):
