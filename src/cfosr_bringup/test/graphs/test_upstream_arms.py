@@ -70,14 +70,15 @@ def feeder(folder, line, namespace):
 
 
 def assert_on_the_objects(trial, flow, *, is_uneven=True):
+    print(*trial.failed, sep="\n")
+    speed, accel, step = trial.command_peaks()
+    print(f"shares of the limits: speed {speed:.2f}, acceleration {accel:.2f}; step {step:.4f}")
     line = trial.robot.line
     truth, coal = trial.truth(flow.placed_on(line)), flow.coal_on(line)
     errors, speeds, touches = truth.errors, trial.belt_speeds(), truth.touches(coal)
-    print(f"picked {len(truth.picked)} of {len(trial.reports)}", *trial.failed, sep="\n")
+    print(f"picked {len(truth.picked)} of {len(trial.reports)}")
     print(f"touches: {len(touches)}; releases outside a chute: {len(truth.spilled)}")
     print(f"grip error: median {np.median(errors):.4f} m, greatest {max(errors):.4f} m")
-    speed, accel, step = trial.command_peaks()
-    print(f"shares of the limits: speed {speed:.2f}, acceleration {accel:.2f}; step {step:.4f}")
     assert (np.ptp(speeds) > 0.2 * trial.robot.line.belt.speed) == is_uneven
     assert len(truth.picked) >= len(trial.picked)
     assert (touches, truth.spilled) == ([], [])
