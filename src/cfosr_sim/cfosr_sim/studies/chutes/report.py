@@ -137,7 +137,7 @@ def _page(advice: Advice, notes: list[str]) -> Page:
     if after.sundries:
         now = f"now {percent(before.sundry_share)}"
         headlines.append(Headline("Sundries picked", percent(after.sundry_share), now))
-    caption = "The line from above, with the belt running to the right. Each dark box is a chute."
+    caption = "The line from above, with the belt running to the right. Each small box is a chute."
     layout: list[Block] = [
         chart(lambda figure: _draw(figure, advice), caption, height=4.4),
         arms_table(advice),
