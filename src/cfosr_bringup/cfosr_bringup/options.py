@@ -66,15 +66,15 @@ def _namespace(text: str) -> str:
     return "/" + "/".join(parts)
 
 
-class _LeftOut(str):
-    """The default line, as opposed to the same line when a user has asked for it."""
+class LeftOut(str):
+    """An option's default, as opposed to the same text when a user has typed it."""
 
     __slots__ = ()
 
 
 def _line(text: str) -> str:
     path = str(locate(text, LINES))
-    return _LeftOut(path) if isinstance(text, _LeftOut) else path
+    return LeftOut(path) if isinstance(text, LeftOut) else path
 
 
 def _path(text: str) -> str:
@@ -90,7 +90,7 @@ def _folder(text: str) -> str:
 
 LINE = Option(
     "line",
-    _LeftOut(DEFAULT_LINE),
+    LeftOut(DEFAULT_LINE),
     f"a line file, or one of {', '.join(LINES)}",
     _line,
 )
@@ -183,7 +183,7 @@ def settle_line(args: argparse.Namespace, flow: Flow | None = None) -> None:
     Points may lie closer together than bodies can, so a solid line would find no room to grip them.
     Without ``flow``, the one that the options name is read.
     """
-    is_open = isinstance(args.line, _LeftOut) and bool(args.flow)
+    is_open = isinstance(args.line, LeftOut) and bool(args.flow)
     args.line = str(args.line)
     if not is_open:
         return

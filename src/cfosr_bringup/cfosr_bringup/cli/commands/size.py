@@ -37,10 +37,10 @@ _OPTIONS = (
     Option("target", "0.9", "the score to reach on every flow", bounded(float, 0, 1)),
     Option(
         "catalogue",
-        "",
-        f"a catalogue of arms and belts with their costs; left out, {_INVENTED_SOLID} for a line "
-        f"with jaws, and {_INVENTED} for any other",
-        lambda text: text and locate(text, CATALOGUES),
+        options.LeftOut(_INVENTED),
+        "a catalogue of arms and belts with their costs; left out, a line with jaws gets "
+        f"{_INVENTED_SOLID}",
+        lambda text: "" if isinstance(text, options.LeftOut) else locate(text, CATALOGUES),
     ),
     options.FLOW._replace(description="a flow file or bag to size for, instead of synthetic flows"),
     options.TOPIC,
