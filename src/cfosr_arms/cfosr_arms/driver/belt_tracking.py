@@ -47,10 +47,10 @@ class BeltTracking:
         if not self._is_due(pick, job, belt, time, now):
             return False
         pick.corrected_at = now
-        if time >= plan.descend:  # The descent has begun, whatever a revision asked for
-            self._protocol.update(replace(job, meet=pick.job.meet))
-        elif time >= job.meet - plan.lead:  # It has not: a planner's way out ends late
-            self._protocol.update(replace(job, meet=plan.meet))
+        # A descent that has begun keeps the plan's time, whatever a revision asked for. That time
+        # may differ from the assignment's: a start can be late, and a planner's way out too.
+        if time >= min(plan.descend, job.meet - plan.lead):
+            self._protocol.update(replace(job, meet=rounded(plan.meet)))
         try:
             fitted, job = self._fitted(plan, job.id, belt, time)
             if send:

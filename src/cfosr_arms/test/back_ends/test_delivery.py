@@ -1,14 +1,16 @@
 """A busy computer may cost picks, but the controller's command does not jump."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from arm_bench import JOB, NEXT, TICK, Bench
-from arm_cases import quickest
+from arm_cases import GANTRY, quickest
 from busy_host import BusyHost
 from cfosr_allocator import Outcome
+from cfosr_arms.motion.joint_paths import peaks
 from jointed_cases import JointedBench, model
 
 
@@ -39,6 +41,22 @@ def test_a_start_that_arrives_very_late_does_not_jump_from_rest(first, later):
     bench.run_to(job.free + 4)
     bench.assert_smooth()
     assert len(bench.reports) == 1
+
+
+def test_a_start_too_little_late_to_be_corrected_keeps_its_own_time_in_the_descent():
+    bench = Bench(host=BusyHost())
+    bench.belt.set_speed(0.05, bench.now)
+    bench.run_to(bench.now + 0.1)
+    job = quickest(bench.now + 0.3, speed=0.05)
+    travel = bench.belt.at(job.meet).travel - job.x
+    bench.host.transport = 0.015
+    bench.assign(replace(job, object=replace(job.object, travel=travel)))
+    bench.run_to(job.meet)
+    assert len(bench.wire.sent) == 1
+    bench.belt.set_speed(0.08, bench.now)
+    bench.run_to(job.free + 1)
+    assert bench.outcomes == [Outcome.PICKED]
+    assert max(peaks(sent)[1][2] for sent in bench.wire.sent[1:]) < 1.02 * GANTRY.max_accel
 
 
 def test_an_arm_that_does_not_follow_the_belt_gives_up_a_start_that_was_too_late():
