@@ -9,6 +9,7 @@ import functools
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from operator import attrgetter
 
 from cfosr_allocator.model.belt_state import BeltState, check_belt, travel_jumped
 from cfosr_allocator.model.bodies import Body, outline
@@ -31,6 +32,8 @@ MAX_TRACKS = 5000
 MAX_CAMERAS = 16
 
 _SEARCH = 2.0  # [m] How far from a frame's boxes the centre of a track that they match may lie
+_NEAR = 0.5  # [m] The same, for a track that explains a stray box
+_PLACE = attrgetter("box.u")
 
 
 class Tracker:
@@ -137,7 +140,7 @@ class Tracker:
         self._confirmation.review(feed)
         if self._confirmation.dropped:
             self._tracks = [track for track in self._tracks if not track.is_gone]
-        self._tracks.sort(key=_place)
+        self._tracks.sort(key=_PLACE)
         self._cover_the_rest(origin)
         news, self._reports.news = self._reports.news, {}
         return list(news.values())
@@ -146,23 +149,24 @@ class Tracker:
         """Report as coal what has no track: things that were hardly seen, and unseen belt."""
         unconfirmed, self._confirmation.unconfirmed = self._confirmation.unconfirmed, []
         for track in unconfirmed:
-            self._obstacles.keep_unconfirmed(track, self._around(track.box.u, track.box.u))
+            near = self._between(track.box.u - _NEAR, track.box.u + _NEAR)
+            self._obstacles.keep_unconfirmed(track, near)
         self._blind.note_frame(origin)
         if self._line.is_solid and self._obstacles.has_coal:
             for piece in self._blind.take([feed.view for feed in self._feeds.values()]):
                 self._obstacles.add(piece, is_news=True)
 
-    def _around(self, low: float, high: float) -> list[Track]:
-        first = bisect.bisect_left(self._tracks, low - _SEARCH, key=_place)
-        return self._tracks[first : bisect.bisect(self._tracks, high + _SEARCH, first, key=_place)]
+    def _between(self, low: float, high: float) -> list[Track]:
+        first = bisect.bisect_left(self._tracks, low, key=_PLACE)
+        return self._tracks[first : bisect.bisect(self._tracks, high, first, key=_PLACE)]
 
     def _match(self, feed: Feed, looks: list[Look]) -> None:
         margin = 2 * self._line.camera.merge_distance
         end = max(look.box.u + look.reach_x for look in looks) + margin
         near = [
             track
-            for track in self._around(looks[0].box.u, looks[-1].box.u)
-            if min(track.box.u, track.last.box.u) - 2 * track.reach[0] <= end
+            for track in self._between(looks[0].box.u - _SEARCH, looks[-1].box.u + _SEARCH)
+            if track.box.u <= end or min(track.box.u, track.last.box.u) - 2 * track.reach[0] <= end
         ]
         matcher = Matcher(self._line.camera, feed.view, looks, near)
         matcher.run()
@@ -221,7 +225,3 @@ class Tracker:
         if reports.unclaimed:
             past = reports.offset - end
             reports.unclaimed = [item for item in reports.unclaimed if item.travel >= past]
-
-
-def _place(track: Track) -> float:
-    return track.box.u

@@ -27,7 +27,7 @@ class Confirmation:
 
     Attributes:
         dropped: Set whenever a track is dropped.
-        unconfirmed: The tracks that were dropped for too few looks, for the caller to take.
+        unconfirmed: The tracks that ended with too few looks for a task, for the caller to take.
 
     """
 
@@ -108,7 +108,9 @@ class Confirmation:
             is_past = track.box.u + view.origin - track.reach[0] > view.high
             if is_past:
                 self._reports.retract(track)
-            self._obstacles.update(track)
+                self.unconfirmed.append(track)
+            elif track.report is None and track.lump is None:
+                self._obstacles.update(track)
             return is_past
         self._say(track)
         if is_doubtful and track.report:

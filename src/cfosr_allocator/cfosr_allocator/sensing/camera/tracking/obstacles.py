@@ -11,7 +11,7 @@ from cfosr_allocator.model.line import Line
 from cfosr_allocator.sensing.camera.tracking.bounds import bounds_of, differ, footprint
 from cfosr_allocator.sensing.camera.tracking.boxes import CLEAN, Box, apart, misfit, overlap
 from cfosr_allocator.sensing.camera.tracking.reports import Reports
-from cfosr_allocator.sensing.camera.tracking.track import Look, Track
+from cfosr_allocator.sensing.camera.tracking.track import Track
 from cfosr_allocator.sensing.camera.tracking.untracked import Untracked
 
 _COVERED = 0.7  # A box with this share of its area inside another is of the same thing
@@ -56,11 +56,11 @@ class Obstacles:
         self._retracted: dict[str, Body] = {}
         self._unconfirmed = Untracked()
         self._adopted = Untracked()
-        self._glimpses: deque[Look] = deque(maxlen=_GLIMPSES_KEPT)
+        self._glimpses: deque[Box] = deque(maxlen=_GLIMPSES_KEPT)
 
     def update(self, track: Track) -> None:
         """Report or revise the lump of a track, or take it back if the track is a task."""
-        self.has_coal = self.has_coal or track.votes(None) > 0
+        self._note_votes(track)
         self._retract_within(track.box, self._unconfirmed)
         if track.report:
             self._retract_within(track.box, self._adopted)
@@ -78,7 +78,9 @@ class Obstacles:
             track.lump = None
 
     def keep_unconfirmed(self, track: Track, near: Iterable[Track]) -> None:
-        """Keep a track that is dropped for too few looks as a lump, unless it is a false box."""
+        """Keep a track that had too few looks as a lump, unless it is a false or a second box."""
+        if track.hits > 1:
+            self._note_votes(track)
         box = track.box
         others = [
             other.box
@@ -94,8 +96,9 @@ class Obstacles:
             lump = self._say(bounds_of(track, self._width), track.lump)
             self._retract_within(box, self._unconfirmed)
             self._unconfirmed.add(lump, box)
+            track.lump = None
         else:
-            self._glimpses.append(track.last)
+            self._glimpses.append(box)
 
     def add(self, lump: Body, *, is_news: bool) -> None:
         """Take a lump that comes from no track of this tracker, placed by the tracks' travel."""
@@ -139,6 +142,9 @@ class Obstacles:
         self.forget_before(math.inf)
         self._glimpses.clear()
 
+    def _note_votes(self, track: Track) -> None:
+        self.has_coal = self.has_coal or track.votes(None) > 0
+
     def _is_believed(self, track: Track) -> bool:
         """Say whether a track is more than the one false box that any detector draws at times.
 
@@ -150,7 +156,10 @@ class Obstacles:
             or track.kind is None
             or view.length < _ENOUGH_CHANCES * view.step
             or view.unbroken_since > view.low - track.box.u
-            or any(misfit(look.box, track.box, self._slack) < CLEAN for look in self._glimpses)
+            or any(
+                apart(box, track.box) < self._gate and misfit(box, track.box, self._slack) < CLEAN
+                for box in self._glimpses
+            )
         )
 
     def _is_adopted_object(self, box: Box) -> bool:

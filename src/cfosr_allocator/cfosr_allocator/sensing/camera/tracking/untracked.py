@@ -1,12 +1,14 @@
 """Keeps the lumps that no track stands for, in order of place, so that near ones are found fast."""
 
 import bisect
+from operator import attrgetter
 from typing import NamedTuple
 
 from cfosr_allocator.model.bodies import Body
 from cfosr_allocator.sensing.camera.tracking.boxes import Box
 
 _MOST = 5000
+_PLACE = attrgetter("box.u")
 
 
 class Entry(NamedTuple):
@@ -30,7 +32,7 @@ class Untracked:
 
     def add(self, lump: Body, box: Box) -> None:
         """Keep a lump. If there are too many, the one furthest downstream goes."""
-        bisect.insort(self.entries, Entry(lump, box), key=_place)
+        bisect.insort(self.entries, Entry(lump, box), key=_PLACE)
         del self.entries[_MOST:]
         self._reach = max(self._reach, lump.length / 2 + lump.width / 2)
 
@@ -39,8 +41,8 @@ class Untracked:
         if not self.entries:
             return []
         reach = self._reach + box.along + box.across + slack
-        first = bisect.bisect_left(self.entries, box.u - reach, key=_place)
-        last = bisect.bisect(self.entries, box.u + reach, first, key=_place)
+        first = bisect.bisect_left(self.entries, box.u - reach, key=_PLACE)
+        last = bisect.bisect(self.entries, box.u + reach, first, key=_PLACE)
         return [entry for entry in self.entries[first:last] if abs(entry.box.y - box.y) <= reach]
 
     def forget_before(self, travel: float) -> None:
@@ -49,7 +51,3 @@ class Untracked:
             self.entries.pop()
         if not self.entries:
             self._reach = 0.0
-
-
-def _place(entry: Entry) -> float:
-    return entry.box.u
