@@ -1,6 +1,6 @@
 """Runs the default mock platform in real time, and measures its processor load and its picks.
 
-Run: scripts/run python benchmarks/platform_load.py [--runs N] [--objects N] [--busy-cores N]
+Run: scripts/run python benchmarks/platform_load.py [--line NAME] [--runs N] [--busy-cores N]
 
 The nodes are those of `platform.launch.py mock_hardware:=true`, in a private ROS domain. A run
 takes two and a half minutes. Load is processor time over wall time, from when the last driver is
@@ -25,6 +25,7 @@ from cfosr_bringup.environment import isolate
 from cfosr_bringup.graphs.platform import PLATFORM_OPTIONS, platform
 from cfosr_bringup.graphs.simulation import NodeSpec
 from cfosr_bringup.graphs.supervisor import start_node
+from cfosr_bringup.shipped import DEFAULT_LINE
 from cfosr_sim import Flow, evaluate, load_flow, write_flow
 
 START_UP = 300.0  # [s] The longest wait for the drivers
@@ -65,16 +66,16 @@ def processor_seconds(nodes: dict[int, NodeSpec]) -> Counter[str]:
     return seconds
 
 
-def measure(folder: Path, objects: int | None, busy_cores: int) -> None:
+def measure(folder: Path, name: str, objects: int | None, busy_cores: int) -> None:
     """Print one run."""
-    line = read_line(arguments().line)
+    line = read_line(arguments(line=name).line)
     whole = load_flow("", line)
     kept = whole.objects[:objects]
     flow = Flow(kept, coal=tuple(lump for lump in whole.coal if lump.time < kept[-1].time + 1))
     write_flow(flow, folder / "flow.csv")
     expected = evaluate(line, flow)
     seconds = expected.end - flow.objects[0].time - line.belt.detect_at / line.belt.speed + RUN_OUT
-    specs = [node.spec for node in platform(arguments(flow=str(folder / "flow.csv")))]
+    specs = [node.spec for node in platform(arguments(line=name, flow=str(folder / "flow.csv")))]
     log = folder / "log.txt"
     with running(specs, log, busy_cores) as nodes:
         deadline = time.monotonic() + START_UP
@@ -87,8 +88,8 @@ def measure(folder: Path, objects: int | None, busy_cores: int) -> None:
         used, seconds = processor_seconds(nodes) - before, time.monotonic() - began
         text = log.read_text()[len(start_up) :]
 
-    for name, count in Counter(node.executable for node in specs).items():
-        print(f"  {count} x {name:12} {used[name] / seconds:6.1%}")
+    for kind, count in Counter(node.executable for node in specs).items():
+        print(f"  {count} x {kind:12} {used[kind] / seconds:6.1%}")
     picked, wanted = len(re.findall(r"_driver\] picked ", text)), expected.metrics.picked
     print(f"  all {sum(used.values()) / seconds:19.1%} of one core, over {seconds:.0f} s")
     print(f"  picked {picked}, which is {picked / wanted:.1%} of the {wanted} of evaluate")
@@ -99,6 +100,7 @@ def measure(folder: Path, objects: int | None, busy_cores: int) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--line", default=DEFAULT_LINE)
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--objects", type=int, help="play only the first of the flow's objects")
     parser.add_argument("--busy-cores", type=int, default=0, help="keep this many cores busy")
@@ -106,4 +108,4 @@ if __name__ == "__main__":
     for run in range(args.runs):
         print(f"run {run + 1}, at a load average of {os.getloadavg()[0]:.1f}", flush=True)
         with tempfile.TemporaryDirectory() as temporary:
-            measure(Path(temporary), args.objects, args.busy_cores)
+            measure(Path(temporary), args.line, args.objects, args.busy_cores)
