@@ -38,7 +38,6 @@ pytestmark = pytest.mark.real_time
 CONTROL = ("controller_manager", "joint_trajectory_controller", "robot_state_publisher")
 MOVEIT = (*CONTROL, "moveit_ros_move_group", "moveit_planners_ompl")
 PICKS = 20
-CLOCK_RATE = 1.0  # Less runs the two examples on a slowed clock, for a host that cannot keep up
 GRIP_ERROR = 0.010  # [m]
 # Shares of the nominal speed, each for 1.5 s: it wavers by 3%, and ramps to 60% and back.
 SPEEDS = (1.03, 0.97, 1.03, 0.97, 0.6, 0.63, 0.6, 1.0, 0.8, 1.1)
@@ -96,9 +95,8 @@ def test_one_command_picks_from_an_uneven_belt_and_outlives_its_move_group(tmp_p
     robot = model(name)
     flow = write_feed(tmp_path, robot.line)
     words = [f"robot:={name}", f"namespace:={name}", f"params_file:={tmp_path}/feeder.yaml"]
-    words.append(f"use_sim_time:={CLOCK_RATE < 1}")
     with (
-        listening(robot, name, f"mock/{robot.arm.name}", CLOCK_RATE) as trial,
+        listening(robot, name, f"mock/{robot.arm.name}") as trial,
         ros2_launch("moveit.launch.py", *words) as launch,
     ):
         move_group = int(launch.wait_for(r"move_group-\d+\]: process started .*\[(\d+)\]")[1])
@@ -232,9 +230,9 @@ def test_the_controller_takes_replacement_trajectories(tmp_path, back_end):
         ros2("launch", "cfosr_arms", "gantry.launch.py", *words) as gantry,
         feeder(tmp_path, tmp_path / "line.yaml", back_end),
     ):
-        trial.until(lambda: len(trial.picked) >= 10 or len(trial.failed) > 3, platform, gantry)
+        trial.until(lambda: len(trial.picked) >= 18 or len(trial.failed) > 3, platform, gantry)
     assert_on_the_objects(trial, flow)
-    assert len(trial.picked) >= 10, trial.failed
+    assert len(trial.picked) >= 18, trial.failed
     assert len(trial.own_failures) <= 1, trial.failed
 
 

@@ -1,7 +1,6 @@
 """Listens to a line of one arm, and measures its arm with none of the driver's code."""
 
 import contextlib
-import threading
 import time
 
 import numpy as np
@@ -10,8 +9,6 @@ from control_msgs.msg import JointTrajectoryControllerState as ControllerState
 from controller_manager_msgs.srv import SwitchController
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.qos import QoSProfile, ReliabilityPolicy
-from rclpy.time import Time
-from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import JointState
 
 from cfosr_allocator import ArmStatus, Outcome
@@ -21,7 +18,6 @@ from true_picks import TruePicks
 
 PATIENCE = 300
 _KEPT = QoSProfile(depth=1000, reliability=ReliabilityPolicy.BEST_EFFORT)  # While a test is held up
-_CLOCK_STEP = 0.005  # [s] Of a slowed clock
 _LONGEST_GAP = 0.2  # [s] Between two joint states, or the tool's path is not known
 _WINDOW = 0.02  # [s] One command is kept of each
 
@@ -156,35 +152,18 @@ class Trial:
         self.reports.update((report.assignment_id, report) for report in self.state.reports)
 
 
-def _run_clock(node, rate, stopped):
-    publisher, began = node.create_publisher(Clock, "/clock", 1), time.monotonic()
-    while not stopped.wait(_CLOCK_STEP / rate):
-        seconds = 1000 + rate * (time.monotonic() - began)
-        publisher.publish(Clock(clock=Time(nanoseconds=round(seconds * 1e9)).to_msg()))
-
-
 @contextlib.contextmanager
-def listening(robot, namespace, hardware, clock_rate=1.0):
-    """Give a Trial for a model of jointed_cases, whose controllers are under ``hardware``.
-
-    With a ``clock_rate`` below 1, it publishes a clock that runs at that share of real time.
-    """
+def listening(robot, namespace, hardware):
+    """Give a Trial for a model of jointed_cases, whose controllers are under ``hardware``."""
     context = rclpy.Context()
     context.init(args=[])
     node = rclpy.create_node("trial", namespace=namespace, context=context)
     polled = rclpy.create_node("trial_streams", namespace=namespace, context=context)
     executor = SingleThreadedExecutor(context=context)
     executor.add_node(node)
-    stopped = threading.Event()
-    clock = threading.Thread(target=_run_clock, args=(node, clock_rate, stopped))
-    if clock_rate < 1:
-        clock.start()
     try:
         yield Trial(robot, node, executor, polled, hardware)
     finally:
-        stopped.set()
-        if clock_rate < 1:
-            clock.join()
         node.destroy_node()
         polled.destroy_node()
         context.shutdown()
