@@ -91,7 +91,8 @@ def test_only_the_contact_is_planned_without_the_load_and_the_way_back_has_the_r
     contact, ([load], nothing), (same_load, [rock]) = move_group.asked
     assert (contact, nothing, same_load) == (([], []), [], [load])
     _, width, height = load.primitives[0].dimensions
-    assert (width, height, load.pose.position.z) == pytest.approx((0.8, 0.07, 0.035))
+    top = 0.05 + rig.line.clearance + 0.005
+    assert (width, height, load.pose.position.z) == pytest.approx((0.8, top, top / 2))
     assert (rock.link_name, rock.object.header.frame_id) == ("tool", "tool")
     assert rock.touch_links == ["tool"]
     assert list(rock.object.primitives[0].dimensions) == [0.2, 0.1, 0.06]
