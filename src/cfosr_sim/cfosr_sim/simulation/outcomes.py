@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from cfosr_allocator import Body, ForeignObject, Line, Outcome
+from cfosr_allocator.model.belt_load import NO_COAL
 from cfosr_allocator.model.belt_motion import BeltMotion
 from cfosr_records.results.metrics import Metrics, Tally
 from cfosr_records.results.miss_reasons import why_missed, without_room
@@ -38,6 +39,11 @@ class Outcomes:
                 self._reported[thing.id] = thing
         for key in retracted:
             self._reported.pop(key, None)
+
+    def warnings(self) -> list[str]:
+        """Return what was wrong with the camera's reports."""
+        has_coal = any(isinstance(thing, Body) for thing in self._reported.values())
+        return [NO_COAL] if self._reported and not has_coal else []
 
     def metrics(self, now: float) -> Metrics:
         """Return the figures so far."""

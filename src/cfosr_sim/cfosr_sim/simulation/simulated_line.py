@@ -168,7 +168,7 @@ class SimulatedLine:
             belt=self._drive.so_far() if self._drive else self.belt,
             disturbances=self._disturbances,
             recording=self._recording,
-            warnings=self._warnings,
+            warnings=tuple(dict.fromkeys((*self._warnings, *self._outcomes.warnings()))),
             coal=self.truth.coal,
             paths={name: arm.path() for name, arm in self.arms.items()}
             if self._has_paths

@@ -151,6 +151,12 @@ def test_a_run_warns_of_a_low_lift_and_of_a_flow_with_no_coal():
     assert not result.picks
 
 
+def test_a_run_warns_of_a_camera_that_misses_all_coal(tmp_path):
+    (tmp_path / "blind.yaml").write_text("camera: {boxes: true, coal_missed: 1.0}")
+    result = evaluate(SOLID_LINE, Flow((ROCK,), coal=WALLS[:1]), "spt", 0, f"{tmp_path}/blind.yaml")
+    assert [warning[:19] for warning in result.warnings] == ["no coal is reported"]
+
+
 def test_a_line_of_points_is_warned_of_its_lift_too_unless_it_has_the_paper_s_timing():
     points = with_arms(SOLID_LINE, gripper=None, axes=None, moving_mass=None, lift=0.05)
     points = replace(points, chutes=())
