@@ -141,9 +141,9 @@ def _write_paths(result: Result, path: Path) -> None:
         path,
         ("time_s", "arm", "x_m", "y_m", "z_m", "yaw_rad", "gap_m"),
         (
-            (_micro(time), arm, *map(_micro, pose))
+            (f"{time:.6f}", arm, *[f"{value:.6f}" for value in pose])
             for arm, rows in result.paths.items()
-            for time, *pose in rows.tolist()
+            for time, *pose in (rows.round(6) + 0.0).tolist()  # Adding zero turns -0.0 into 0.0
         ),
     )
 

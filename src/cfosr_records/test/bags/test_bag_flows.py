@@ -102,8 +102,8 @@ def vision_frame(frame):
             orientation=make("geometry_msgs/msg/Quaternion", **turn),
         )
 
-    def detection(kind, x, y, yaw, _size, length, width, score, _cut):
-        size = make("geometry_msgs/msg/Vector3", x=length, y=width, z=0.05)
+    def detection(kind, x, y, yaw, _size, length, width, score, _cut, height):
+        size = make("geometry_msgs/msg/Vector3", x=length, y=width, z=height or 0.05)
         vague = {"pose": pose(0.0, 0.0, 0.0), "covariance": np.zeros(36)}
         result = make(
             "vision_msgs/msg/ObjectHypothesisWithPose",

@@ -30,8 +30,8 @@ def test_raw_detections_give_sides_and_coal_through_the_tracker(tmp_path):
         found = [
             any(
                 math.hypot((one.time - other.time) * LINE.belt.speed, one.y - other.y) < 0.03
-                and 0 <= other.length - one.length < 0.015  # The tracker's margin is a few mm
-                and 0 <= other.width - one.width < 0.015
+                and 0 <= other.length - one.length < 2 * line.clearance  # A margin at each end
+                and 0 <= other.width - one.width < 2 * line.clearance
                 for other in tracked
             )
             for one in true

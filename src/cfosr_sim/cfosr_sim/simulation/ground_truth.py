@@ -12,7 +12,7 @@ from cfosr_sim.simulation.contacts import Tool
 MAX_ON_LINE = MAX_OBJECTS // 2
 """Leaves the allocator room for ghosts, and for objects that have just left the line."""
 
-_NEIGHBOURHOOD = 0.6  # [m] To the centre of any body that a finger can touch
+_NEIGHBOURHOOD = 0.8  # [m] Along the belt, to the centre of any body that a finger can touch
 
 
 class GroundTruth:
@@ -66,10 +66,13 @@ class GroundTruth:
             *self.between(low, high),
             *self.coal_between(low, high),
         ]
-        for thing in things:
-            is_near = abs(thing.y - item.y) < _NEIGHBOURHOOD and thing.id != item.id
-            if is_near and self.is_there(thing) and tool.strikes(outline(thing)):
-                return f"a finger landed on {thing.id}"
+        thickness, width = tool.jaws.finger
+        reach = math.hypot(width, tool.gap + 2 * thickness) / 2
+        for box in map(outline, things):
+            apart = math.hypot(box.travel + tool.x, box.y - tool.y)
+            is_near = apart < reach + math.hypot(box.length, box.width) / 2
+            if is_near and box.id != item.id and self.is_there(box) and tool.strikes(box):
+                return f"a finger landed on {box.id}"
         return ""
 
     def is_there(self, thing: ForeignObject | Body) -> bool:

@@ -88,7 +88,7 @@ class Parameters:
 
     place_spacing: float = 0.3
     most_places: int = 14
-    places_at_full_width: int = 2
+    places_at_full_width: int = 1
 
     table_points: int = 128
     points_for_each_place: int = 48
