@@ -94,13 +94,14 @@ def scale() -> None:
     """Print the cost of ten times the bodies: in a longer flow, and as smaller ones."""
     line = read_line(FOLDER / "troughs.yaml")
     flow = _flow(line, 100, 90)
-    _, base = timed(evaluate, line, flow)
-    print(f"{len(flow.objects) + len(flow.coal):,} bodies take {base:.1f} s")
     longer = _flow(line, 1000, 90)
     for name, larger in (("longer", longer), ("smaller", _shrunk(longer, line.belt.width))):
-        _, seconds = timed(evaluate, line, larger)
-        bodies = len(larger.objects) + len(larger.coal)
-        print(f"{name:8} {bodies:,} bodies take {seconds / base:.1f} times as long", flush=True)
+        # The short runs stand on both sides of the long one, for a machine's speed can drift.
+        runs = [timed(evaluate, line, each)[1] for each in [flow] * 5 + [larger] + [flow] * 5]
+        seconds = runs.pop(5)
+        bodies = (len(larger.objects) + len(larger.coal)) / (len(flow.objects) + len(flow.coal))
+        ratio = seconds / np.mean(runs)
+        print(f"{name:8} {bodies:.1f} times the bodies take {ratio:.1f} times as long", flush=True)
 
 
 def _flow(line: Line, duration: float, max_flow: float, cover: float = 0.3) -> Flow:

@@ -200,12 +200,17 @@ class Line(Settings):
 
     @functools.cached_property
     def overlapping_arms(self) -> tuple[tuple[Arm, Arm], ...]:
-        """The pairs of arms whose zones overlap. Only their `carriage` keeps them apart."""
+        """The pairs of arms whose zones overlap."""
         return tuple(
             (one, other)
             for one, other in itertools.combinations(self.arms, 2)
             if one.zone[0] < other.zone[1] and other.zone[0] < one.zone[1]
         )
+
+    @functools.cached_property
+    def unguarded_arms(self) -> tuple[tuple[Arm, Arm], ...]:
+        """Those of ``overlapping_arms`` that have no `carriage`, and so may collide."""
+        return tuple((a, b) for a, b in self.overlapping_arms if not (a.carriage or b.carriage))
 
     @functools.cached_property
     def _sundry_payload(self) -> float:

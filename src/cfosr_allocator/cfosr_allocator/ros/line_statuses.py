@@ -11,8 +11,8 @@ from cfosr_allocator.ros.diagnostics import ERROR, OK, WARN, status
 
 
 def overlap_warning(line: Line) -> str:
-    """Return a warning that names the arms whose zones overlap, or "" if none do."""
-    pairs = ", ".join(f"{one.name} and {other.name}" for one, other in line.overlapping_arms)
+    """Return a warning that names the arms that share a zone unguarded, or "" if none do."""
+    pairs = ", ".join(f"{one.name} and {other.name}" for one, other in line.unguarded_arms)
     return pairs and f"zones overlap ({pairs}), and nothing keeps these arms from colliding"
 
 

@@ -15,7 +15,7 @@ def line_caveats(line: Line) -> list[str]:
             "This line uses the paper's timing, in which short moves take half the time that a "
             "real axis needs. A real line would pick less."
         )
-    if line.overlapping_arms:
+    if line.unguarded_arms:
         caveats.append("Some zones overlap, and the arms in them are not checked for collisions.")
     return caveats
 

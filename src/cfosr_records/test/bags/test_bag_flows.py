@@ -102,7 +102,8 @@ def vision_frame(frame):
             orientation=make("geometry_msgs/msg/Quaternion", **turn),
         )
 
-    def detection(kind, x, y, yaw, _size, length, width, score, _cut, height):
+    def detection(sighting):
+        kind, x, y, yaw, _size, length, width, score, _cut, height = sighting
         size = make("geometry_msgs/msg/Vector3", x=length, y=width, z=height or 0.05)
         vague = {"pose": pose(0.0, 0.0, 0.0), "covariance": np.zeros(36)}
         result = make(
@@ -116,7 +117,7 @@ def vision_frame(frame):
         return make("vision_msgs/msg/Detection3D", header=stamp, results=[result], bbox=box, id="")
 
     stamp = header(frame.time)
-    found = [detection(*sighting) for sighting in frame.sightings]
+    found = [detection(sighting) for sighting in frame.sightings]
     return make("vision_msgs/msg/Detection3DArray", header=stamp, detections=found)
 
 

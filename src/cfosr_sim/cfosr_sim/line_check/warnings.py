@@ -145,7 +145,7 @@ def _about_neighbours(line: Line, arms: Sequence[Capability]) -> Iterator[str]:
 
 def _about_zones(line: Line) -> Iterator[str]:
     if overlaps := [f"{a.name} and {b.name}" for a, b in line.overlapping_arms]:
-        are_kept_apart = all(a.carriage or b.carriage for a, b in line.overlapping_arms)
+        are_kept_apart = not line.unguarded_arms
         effect = "arms share no rail" if are_kept_apart else "nothing checks for collisions"
         yield f"Zones overlap ({some(overlaps)}), and {effect}. Give real arms zones of their own."
     losses = []
