@@ -92,7 +92,7 @@ class BeltLoad:
         self._travels: list[float] = []
         self._largest_radius = 0.0
         lifts = (arm.lift for arm in line.arms if arm.gripper)
-        self._always_cleared = min(lifts, default=math.inf) * (1 - GRIP_HEIGHT)
+        self._always_cleared = min(lifts, default=math.inf) * (1 - GRIP_HEIGHT) - line.clearance
         jaws = (arm.gripper for arm in line.arms if arm.gripper)
         self._jaws_reach = max(
             (jaws_reach(j, line.clearance) + j.finger[1] for j in jaws), default=0
@@ -149,17 +149,14 @@ class BeltLoad:
         grips: list[Grip | None] = [None] * len(line.arms)
         if line.is_solid:
             site = Site(line, item, is_surveyed=False) if alone else self._site(item)
-            tallest = 0.0 if alone else self._tallest_measured(item)
             for row, arm in enumerate(line.arms):
-                grip = site.grip(arm) if arm.gripper and arm.can_take(item) else None
-                if grip and tallest <= arm.lift - grip.height:
-                    grips[row] = grip
+                if arm.gripper and arm.can_take(item):
+                    grips[row] = site.grip(arm)
         return PickOptions(line, item, grips)
 
     def admits(self, arm: Arm, item: ForeignObject, grip: Grip) -> bool:
         """Say whether a grip that was chosen earlier is still safe."""
-        is_high_enough = self._tallest_measured(item) <= arm.lift - grip.height
-        return is_high_enough and self._site(item).admits(arm, grip)
+        return self._site(item).admits(arm, grip)
 
     def is_surveyed(self, item: ForeignObject) -> bool:
         """Say whether coal has been reported anywhere near an object."""
@@ -174,11 +171,10 @@ class BeltLoad:
     def _site(self, item: ForeignObject) -> Site:
         nearby = self._around(item, NEAR + self._largest_radius)
         others = (entry.box for entry in nearby if entry.box.id != item.id)
-        return Site(self._line, item, others, is_surveyed=self.is_surveyed(item))
-
-    def _tallest_measured(self, item: ForeignObject) -> float:
-        """An estimated height does not count here, for it would stop the picks far around it."""
-        return max((e.thing.height for e in self._around(item, self._way_length)), default=0.0)
+        # An estimated height does not count here, for it would stop the picks far around it.
+        tops = (entry.thing.height for entry in self._around(item, self._way_length))
+        is_surveyed = self.is_surveyed(item)
+        return Site(self._line, item, others, is_surveyed=is_surveyed, tallest=max(tops, default=0))
 
     def _around(self, thing: ForeignObject | Body, reach: float) -> list[_Entry]:
         first = bisect.bisect_left(self._travels, thing.travel - reach)

@@ -71,12 +71,20 @@ class Site:
         others: The outlines of the bodies around it.
         is_surveyed: Whether they include the coal. If not, the tool leaves the lift only above
             the object.
+        tallest: [m] The highest top that the tool and its load may have to pass over.
 
     """
 
     def __init__(
-        self, line: Line, item: ForeignObject, others: Iterable[Body] = (), *, is_surveyed: bool
+        self,
+        line: Line,
+        item: ForeignObject,
+        others: Iterable[Body] = (),
+        *,
+        is_surveyed: bool,
+        tallest: float = 0.0,
     ) -> None:
+        self._tallest = tallest
         self._line = line
         self._kind = item.kind
         self._box = outline(item)
@@ -90,6 +98,8 @@ class Site:
         That is the surest one with ample room, or else the one with the most room.
         """
         assert arm.gripper
+        if self._tallest > arm.lift:
+            return None
         line = self._line
         best = None
         most_room = line.clearance - TINY
@@ -120,6 +130,8 @@ class Site:
         least, most = self._gap_range(arm.gripper, grip.yaw, clearance)
         needed = self._with_heights(arm, grip.yaw, grip.gap, clearance)
         has_room = least + 2 * clearance - TINY <= grip.gap <= most - 2 * clearance + TINY
+        if grip.height + self._tallest > arm.lift:
+            return False
         return has_room and grip.hover >= needed.hover - TINY and grip.clear >= needed.clear - TINY
 
     def _each_opening(self, jaws: Jaws) -> Iterator[_Opening]:
@@ -152,7 +164,8 @@ class Site:
 
     def _with_heights(self, arm: Arm, yaw: float, gap: float, clearance: float) -> Grip:
         box = self._box
-        height = min(GRIP_HEIGHT * box.height, arm.lift)
+        # The load hangs below the fingertips by the grip's height, which a low lift must limit.
+        height = min(GRIP_HEIGHT * box.height, max(arm.lift - self._tallest - clearance, 0.0))
         if not (self._is_surveyed and arm.overlap_moves):
             return Grip(yaw, gap, height, arm.lift, arm.lift)
         assert arm.gripper
@@ -163,7 +176,7 @@ class Site:
         accel = math.hypot(arm.along.accel, arm.across.accel)
         down = Stroke(height, arm.lift, *arm.vertical)
         up = Stroke(height, arm.lift, arm.vertical.speed, arm.vertical.accel * share)
-        # The open fingers must pass over the object too. The load hangs below the fingertips.
+        # The open fingers must pass over the object too.
         hover = self._lowest(down, jaws_radius, accel, clearance)
         clear = self._lowest(up, load_radius, accel * share, height + clearance)
         hover = min(max(hover, box.height + clearance), arm.lift)

@@ -76,6 +76,11 @@ def test_a_measured_top_above_the_lift_stops_the_picks_near_it():
     assert grip_among(lump("estimated", 2.0, 0.1, sides=(0.5, 0.5, 0.0)))
 
 
+def test_under_a_lift_that_only_just_clears_a_body_the_fingers_close_lower():
+    grip = grip_among(lump("tower", 2.0, 0.1, sides=(0.5, 0.5, 0.385)))
+    assert grip.height == near(0.4 - 0.385 - 0.01)
+
+
 def corners(x, y, yaw, length, width, steps=12):
     """Return points all over a rectangle."""
     shares = [step / steps - 0.5 for step in range(steps + 1)]

@@ -29,11 +29,10 @@ def clearance_warnings(line: Line, flow: Flow) -> list[str]:
         ((outline(thing).height, thing) for thing in things), key=lambda pair: pair[0]
     )
     warnings = []
-    # Jaws hold their load a little above its bottom, so it hangs below the fingertips.
-    needed = {arm.name: top * (1 + GRIP_HEIGHT if arm.gripper else 1) for arm in line.arms}
-    if low := [arm for arm in line.arms if arm.lift < needed[arm.name]]:
+    if low := [arm for arm in line.arms if arm.lift < top]:
         how = "is" if tallest.height else "is, by its mass or its sides, up to"
-        enough = max(needed[arm.name] for arm in low) + line.clearance
+        # Jaws hold their load a little above its bottom, so it hangs below the fingertips.
+        enough = top * (1 + GRIP_HEIGHT if line.is_solid else 1) + line.clearance
         warnings.append(
             f"the lift of {', '.join(arm.name for arm in low)} is below the tops of the flow's "
             f"rocks: {tallest.id} {how} {top:.2f} m tall, so raise `lift` to {enough:.2f} m"
