@@ -107,8 +107,7 @@ def test_one_command_picks_from_an_uneven_belt_and_outlives_its_move_group(tmp_p
         print(f"cycle: {planned:.2f} s planned, {achieved:.2f} s achieved")
         assert robot.line.command_latency == 0.5
         assert_on_the_objects(trial, flow)
-        assert len(trial.own_failures) <= 0.05 * len(trial.reports), trial.failed
-        assert len(trial.picked) >= 0.8 * len(trial.reports)
+        assert len(trial.failed) <= 0.05 * len(trial.reports), trial.failed
         assert planned == pytest.approx(achieved, rel=0.1)
 
         os.kill(move_group, signal.SIGKILL)
@@ -233,7 +232,7 @@ def test_the_controller_takes_replacement_trajectories(tmp_path, back_end):
         trial.until(lambda: len(trial.picked) >= 18 or len(trial.failed) > 3, platform, gantry)
     assert_on_the_objects(trial, flow)
     assert len(trial.picked) >= 18, trial.failed
-    assert len(trial.own_failures) <= 1, trial.failed
+    assert len(trial.failed) <= 1, trial.failed
 
 
 @pytest.mark.parametrize("name", ["six_axis", "gantry"])

@@ -87,12 +87,6 @@ class Trial:
     def failed(self):
         return [report for report in self.reports.values() if report.outcome is not Outcome.PICKED]
 
-    @property
-    def own_failures(self):
-        """Leave out the picks at the zone's end that a quickening belt takes from any arm."""
-        causes = ("cannot be met in the zone", "carry the object out of the zone")
-        return [report for report in self.failed if not any(c in report.detail for c in causes)]
-
     def cycles(self):
         """Return the mean seconds of a pick, as the allocator ordered it and as the arm took."""
         heard = (report for report in self.picked if report.assignment_id in self.orders)
