@@ -12,18 +12,16 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cfosr_allocator import Arm, ArmType, Body, ForeignObject, Kind, Line
 from cfosr_allocator.model.bodies import outline
 from cfosr_allocator.model.chutes import Chute
+from cfosr_allocator.model.environment_state import Indices
 from cfosr_allocator.model.grips import NEAR, Site
 from cfosr_allocator.model.handling import drops_for, handling_of
 from cfosr_allocator.model.timing import TIMINGS, Drop, Handling, Motion
 from cfosr_allocator.model.timing.base import Point, first_meeting
 from cfosr_allocator.model.timing.maths import Values
-
-Indices = NDArray[np.intp]
 
 
 class Area(NamedTuple):

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cfosr_allocator.model.environment_state import Flags, Floats
-from cfosr_sim.best_picks import Indices
+from cfosr_allocator.model.environment_state import Flags, Floats, Indices
 from cfosr_sim.studies.bound.picks import Picks
 
 

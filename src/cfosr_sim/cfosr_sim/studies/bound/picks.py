@@ -14,10 +14,10 @@ import numpy as np
 
 from cfosr_allocator import Body, ForeignObject, Line
 from cfosr_allocator.model.belt_motion import BeltMotion
-from cfosr_allocator.model.environment_state import Flags, Floats
+from cfosr_allocator.model.environment_state import Flags, Floats, Indices
 from cfosr_allocator.model.timing import ZONE_SLACK, ends_in_zone
 from cfosr_allocator.model.timing.base import first_meeting
-from cfosr_sim.best_picks import BestPicks, Indices, best_picks
+from cfosr_sim.best_picks import BestPicks, best_picks
 
 _DUST = 1e-5  # [s] Rounding, even of times on the Unix clock
 _WAYS = ((0, 0), (0, 1), (1, 0), (1, 1))  # From which side of the belt to which

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import optimize, sparse
 
 from cfosr_allocator import Line
-from cfosr_allocator.model.environment_state import Floats
+from cfosr_allocator.model.environment_state import Floats, Indices
 from cfosr_records.flows import Flow
-from cfosr_sim.best_picks import Indices, best_picks
+from cfosr_sim.best_picks import best_picks
 from cfosr_sim.studies.size.catalogue import Catalogue, Model
 from cfosr_sim.studies.worth import worth_of
 
